@@ -4,8 +4,8 @@ import type { Stamp } from '../timestamps/stamp.js';
 import { levelOf, levelOfSecondLine } from './level.js';
 import type { LevelName } from './level-names.js';
 import type { Line } from './lines.js';
+import { RecordText } from './record-text.js';
 import type { RecordSettings } from './settings.js';
-import { cutTo, fitsIn } from './text.js';
 import type { LogRecord } from './types.js';
 
 /** Where reading can resume with no record lost or repeated. */
@@ -16,12 +16,8 @@ export interface Boundary {
 }
 
 interface Draft {
-  text: string;
+  readonly text: RecordText;
   level: LevelName | undefined;
-  truncated: boolean;
-  lines: number;
-  /** The UTF-8 size of the text, counted from the second line on. */
-  bytes: number | undefined;
   end: number;
   readonly time: number;
   readonly lastTimestamp: number | undefined;
@@ -54,8 +50,8 @@ export class Assembler {
 
   close(): void {
     if (!this.#open) return;
-    const { text, time, level, truncated, end, lastTimestamp } = this.#open;
-    this.#closed.push({ text, time, level, truncated });
+    const { text, time, level, end, lastTimestamp } = this.#open;
+    this.#closed.push({ text: text.toString(), time, level, truncated: text.truncated });
     this.boundary = { offset: end, time: lastTimestamp };
     this.#open = undefined;
   }
@@ -68,15 +64,10 @@ export class Assembler {
   }
 
   #begin({ text, end }: Line, head: Head, stamp: Stamp | undefined): Draft {
-    const { maxBytes } = this.settings;
-    const truncated = !fitsIn(text, maxBytes);
     const time = this.clock.timeOf(head, stamp);
     return {
-      text: truncated ? cutTo(text, maxBytes) : text,
+      text: new RecordText(text, this.settings.maxBytes),
       level: levelOf(head, stamp),
-      truncated,
-      lines: 1,
-      bytes: undefined,
       end,
       time,
       lastTimestamp: this.clock.previous,
@@ -84,15 +75,8 @@ export class Assembler {
   }
 
   #extend(draft: Draft, { text, end }: Line): void {
+    if (draft.text.lines === 1) draft.level ??= levelOfSecondLine(text);
+    draft.text.add(text);
     draft.end = end;
-    if (++draft.lines === 2) draft.level ??= levelOfSecondLine(text);
-    if (draft.truncated) return;
-
-    const addition = `\n${text}`;
-    draft.bytes ??= Buffer.byteLength(draft.text);
-    const room = this.settings.maxBytes - draft.bytes;
-    draft.bytes += Buffer.byteLength(addition);
-    draft.truncated = draft.bytes > this.settings.maxBytes;
-    draft.text += draft.truncated ? cutTo(addition, room) : addition;
   }
 }

@@ -45,9 +45,9 @@ it('notices Windows-1252 that comes late', async () => {
   expect(notices).toMatchObject([{ code: 'encoding-assumed', message: expect.stringContaining('line 9001') }]);
 });
 
-it('keeps a UTF-8 line with one damaged byte in UTF-8', async () => {
-  const bytes = Buffer.concat([Buffer.from('Grüße '), Buffer.from([0xff])]);
-  expect((await readAll(streamOf(bytes))).texts).toEqual(['Grüße \ufffd']);
+it('reads a stray byte in a UTF-8 line as Windows-1252', async () => {
+  const bytes = Buffer.concat([Buffer.from('Grüße '), Buffer.from([0xeb])]);
+  expect((await readAll(streamOf(bytes))).texts).toEqual(['Grüße ë']);
 });
 
 it.each([

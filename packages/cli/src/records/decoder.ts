@@ -58,7 +58,7 @@ export class Decoder {
   #noted(lines: Line[]): Line[] {
     const line = this.#splitter?.firstLegacyLine;
     if (line !== undefined) {
-      const message = `${this.name}, line ${line}: this is not UTF-8, so such lines are read as Windows-1252.`;
+      const message = `${this.name}, line ${line}: this is not UTF-8, so such text is read as Windows-1252.`;
       this.notify({ code: 'encoding-assumed', message });
     }
     return lines;

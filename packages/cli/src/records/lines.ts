@@ -5,7 +5,7 @@
 
 import { isAscii } from 'node:buffer';
 import { type Units, unitsToString } from './sniff.js';
-import { decodeUtf8, decodeWindows1252, isAsciiText, withoutTornEnd } from './text.js';
+import { decodeLegacy, decodeUtf8, isAsciiText, withoutTornEnd } from './text.js';
 
 export type Encoding = 'utf-8' | 'windows-1252' | 'utf-16le' | 'utf-16be';
 
@@ -110,6 +110,6 @@ export class LineSplitter {
     if (text !== undefined) return text;
     this.encoding = 'windows-1252';
     this.firstLegacyLine ??= this.#number;
-    return decodeWindows1252(units);
+    return decodeLegacy(units);
   }
 }

@@ -60,6 +60,11 @@ describe('records', () => {
     expect(records).toMatchObject([{ time: 1710511509123, level: 'warn', truncated: true }, { level: 'info' }]);
   });
 
+  it('keep thousands of short lines in order', async () => {
+    const lines = [NEXT, ...Array.from({ length: 3000 }, (_, n) => ` ${n}`)];
+    expect((await readLines(lines)).texts).toEqual([lines.join('\n')]);
+  });
+
   it('are none in an empty file', async () => {
     expect(await readAll(logFile(''))).toMatchObject({ records: [], notices: [] });
   });

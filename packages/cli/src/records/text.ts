@@ -6,26 +6,33 @@ import { isUtf8 } from 'node:buffer';
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
 const NOT_ASCII = /[\x80-\xff]/;
+const NOT_ASCII_RUN = /[\x80-\xff]+/g;
+const SEQUENCE_OR_STRAY = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xf4][\x80-\xbf]{2,3}|[\x80-\xff]/g;
+/** Decoding piece by piece is dear, so a longer line is never taken for a mixture. */
+const MAX_MIXED_UNITS = 64 * 1024;
 
 export function isAsciiText(units: string): boolean {
   return !NOT_ASCII.test(units);
 }
 
-/** Takes one character for each byte. Gives nothing unless they are UTF-8, with at most a little damage. */
+/** Takes one character for each byte. Gives nothing unless they are UTF-8. */
 export function decodeUtf8(units: string): string | undefined {
   const bytes = Buffer.from(units, 'latin1');
-  const text = bytes.toString('utf8');
-  if (isUtf8(bytes)) return text;
-
-  let soundOverBroken = 0;
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    if (code > 0x7f) soundOverBroken += code === 0xfffd ? -1 : 1;
-  }
-  return soundOverBroken > 0 ? text : undefined;
+  return isUtf8(bytes) ? bytes.toString('utf8') : undefined;
 }
 
-export function decodeWindows1252(units: string): string {
+/** For a line that is not UTF-8. It may still be so for the most part, with a word from an older system in it. */
+export function decodeLegacy(units: string): string {
+  if (units.length > MAX_MIXED_UNITS) return decodeWindows1252(units);
+  let soundOverStray = 0;
+  for (const [bytes] of units.matchAll(SEQUENCE_OR_STRAY)) {
+    soundOverStray += bytes.length > 1 ? 1 : -1;
+  }
+  if (soundOverStray <= 0) return decodeWindows1252(units);
+  return units.replace(NOT_ASCII_RUN, (run) => decodeUtf8(run) ?? decodeWindows1252(run));
+}
+
+function decodeWindows1252(units: string): string {
   const pairs = Buffer.from(units, 'utf16le');
   for (let index = 0; index < units.length; index++) {
     const code = units.charCodeAt(index);

@@ -5,7 +5,7 @@ export type JsonFields = Readonly<Record<string, unknown>>;
 export interface Head {
   /** The line's number, for messages. */
   readonly number: number;
-  /** The start of the line, without colour codes. */
+  /** The start of the line, without colour codes and with plain spaces. */
   readonly text: string;
   /** For a line that is a JSON object. */
   readonly fields: JsonFields | undefined;
@@ -17,6 +17,7 @@ const SALVAGED_LENGTH = 2048;
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a colour code starts with ESC
 const COLOUR = /\x1b\[[\d;]{0,20}m/g;
+const NO_BREAK_SPACE = /[\u00a0\u202f]/g;
 const JSON_OBJECT = /^\s{0,8}\{\s{0,8}"/;
 const SIMPLE_MEMBER = /"([\w@.$]{1,30})" ?: ?(?:"([^"\\]{0,60})"|([\d.]{1,30}))/g;
 
@@ -24,7 +25,7 @@ export function headOf(line: string, number = 0): Head {
   const start = line.slice(0, HEAD_LENGTH);
   return {
     number,
-    text: start.includes('\x1b') ? start.replace(COLOUR, '') : start,
+    text: start.replace(COLOUR, '').replace(NO_BREAK_SPACE, ' '),
     fields: JSON_OBJECT.test(start) ? parseFields(line) : undefined,
   };
 }

@@ -14,6 +14,7 @@ const LINES: [program: string, line: string, time: string, level?: string][] = [
   ['BSD syslog', 'Mar 15 14:05:09 web sshd[1]: error: no key', SECOND, 'error'],
   ['BSD syslog with a priority', '<34>Mar 15 14:05:09 web su: failed', SECOND, 'crit'],
   ['BSD syslog from a host named pm', 'Mar  5 02:05:09 pm cron: ran', '2024-03-05T02:05:09.000Z'],
+  ['text from a web page', 'Mar\u00a015\u00a014:05:09\u00a0web up', SECOND],
   ['Cisco', '<189>52: *Mar 15 14:05:09.123 UTC: %SYS-5-CONFIG_I: Configured', MILLI, 'notice'],
   ['Cisco ASA', 'Mar 15 2024 14:05:09: %ASA-6-302013: Built', SECOND],
   ['Fortinet', 'date=2024-03-15 time=14:05:09 devname="fw" level="warning"', SECOND, 'warn'],
