@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import type { ErrorInfo } from './event.js';
-import { read, textOf } from './values.js';
+import { parseJsonObject, read, textOf } from './values.js';
 
 const MAX_CAUSES = 16;
 
@@ -47,6 +47,24 @@ export function withStack(text: string, error: ErrorInfo | undefined): string {
   return result;
 }
 
+/** The same for a logger's line, which stays JSON if it is JSON. */
+export function lineWithStacks(line: string, errors: readonly ErrorInfo[]): string {
+  const missing = errors.filter((error) => withStack(line, error) !== line);
+  const object = missing.length > 0 ? parseJsonObject(line) : undefined;
+  if (!object) return missing.reduce(withStack, line);
+  const message = typeof object.message === 'string' && object.message ? object.message : missing[0]?.message;
+  const stackIsOurs = object.stack === undefined || missing.some(({ stack }) => stack === object.stack);
+  return JSON.stringify({
+    ...object,
+    message,
+    [stackIsOurs ? 'stack' : 'errorStack']: missing.map(fullStack).join('\n'),
+  });
+}
+
+/** Printers indent a stack and leave out frames, but keep its first line and its first frame. */
 function showsStack(text: string, stack: string): boolean {
-  return text.includes(stack) || text.includes(JSON.stringify(stack).slice(1, -1));
+  const lines = stack.split('\n').map((line) => line.trim());
+  const frame = lines.find((line) => line.startsWith('at '));
+  const telling = frame ? [lines[0] as string, frame] : lines;
+  return telling.every((line) => text.includes(line) || text.includes(JSON.stringify(line).slice(1, -1)));
 }

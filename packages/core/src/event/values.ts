@@ -22,6 +22,15 @@ export function textOf(value: unknown): string {
   return typeof plain === 'object' ? JSON.stringify(plain) : String(plain ?? '');
 }
 
+/** Undefined unless the text is a JSON object. */
+export function parseJsonObject(text: string): Record<string, unknown> | undefined {
+  try {
+    return /^\s*\{/.test(text) ? JSON.parse(text) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** A plain copy of an object's own properties, less the named ones. */
 export function toFields(source: unknown, omit: readonly string[] = []): Fields {
   if (typeof source !== 'object' || source === null) return {};

@@ -3,10 +3,10 @@
 // Every event describes its classes anew and ends with a reset, so it can be queued, dropped or sent again alone.
 // SocketNode ends the connection at a null logger name and at an MDC value that is not a string; neither is written.
 
-import { isMainThread, threadId } from 'node:worker_threads';
 import { fullStack } from '../event/errors.js';
 import type { ErrorInfo, Fields, Location, LogEvent } from '../event/event.js';
 import { rankOf } from '../event/levels.js';
+import { loggerName, ndcText, THREAD_NAME } from '../event/log4j-view.js';
 import { textOf } from '../event/values.js';
 import * as java from './java-serialization.js';
 
@@ -17,7 +17,7 @@ const LEVELS = [50_000, 40_000, 30_000, 20_000, 10_000];
 const TRACE = 5_000;
 
 const LOAD_FACTOR = 0.75;
-const THREAD_NAME = java.string(isMainThread ? 'main' : `worker-${threadId}`);
+const THREAD = java.string(THREAD_NAME);
 
 /** The flags mdcCopyLookupRequired and ndcLookupRequired: the receiver is not to add its own context. */
 const NO_LOOKUPS = Buffer.of(0, 0);
@@ -75,12 +75,12 @@ export function encodeLog4jEvent(event: LogEvent, application: string): Buffer {
     LOGGING_EVENT,
     NO_LOOKUPS,
     java.long(event.time),
-    java.string(event.logger || 'root'),
+    java.string(loggerName(event)),
     event.location ? locationInfo(event.location) : java.NULL,
     mdc(event.fields, application),
-    ndc(event.fields),
+    ndc(event),
     java.string(event.message),
-    THREAD_NAME,
+    THREAD,
     event.error ? throwableInfo(event.error) : java.NULL,
     java.intBlock(LEVELS.find((level) => level <= rank) ?? TRACE),
     customLevelClass,
@@ -113,8 +113,8 @@ function mdc(fields: Fields, application: string): Buffer {
   ]);
 }
 
-function ndc({ ndc: context }: Fields): Buffer {
-  const text = Array.isArray(context) ? context.map(textOf).join(' ') : textOf(context ?? '');
+function ndc(event: LogEvent): Buffer {
+  const text = ndcText(event);
   return text === '' ? java.NULL : java.string(text);
 }
 

@@ -1,6 +1,6 @@
 import { fullStack } from '../../event/errors.js';
 import type { LogEvent } from '../../event/event.js';
-import { fieldText, locationPart, loggerName, ndcText, THREAD_NAME } from '../pattern/view.js';
+import { fieldText, locationPart, loggerName, ndcText, THREAD_NAME } from '../../event/log4j-view.js';
 import { describe, reject, type Token } from './tokens.js';
 
 export interface Field {

@@ -1,7 +1,7 @@
 // The event's fields stand in for Java's MDC. Each library has its own way to list them.
 import type { Fields } from '../../event/event.js';
+import { fieldText } from '../../event/log4j-view.js';
 import type { Word } from './conversion.js';
-import { fieldText } from './view.js';
 
 type Listing = (entries: readonly (readonly [key: string, value: string])[]) => string;
 

@@ -1,11 +1,11 @@
 import { threadId } from 'node:worker_threads';
 import type { LogEvent } from '../../event/event.js';
+import { locationPart, loggerName, ndcText, THREAD_NAME } from '../../event/log4j-view.js';
 import { bySpelling, type Render, type Site, type Word } from './conversion.js';
 import { date } from './date.js';
 import { keyValuePairs, log4j2Fields, log4jFields, logbackFields } from './fields.js';
 import { log4jAbbreviation, sharedAbbreviation } from './names.js';
 import { THROWABLE_WORDS } from './throwable.js';
-import { locationPart, loggerName, ndcText, THREAD_NAME } from './view.js';
 
 const PROCESS_START = Date.now() - process.uptime() * 1000;
 

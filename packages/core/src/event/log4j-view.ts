@@ -1,7 +1,7 @@
 // An event under log4j's names for its parts.
 import { isMainThread, threadId } from 'node:worker_threads';
-import type { Fields, LogEvent } from '../../event/event.js';
-import { textOf } from '../../event/values.js';
+import type { Fields, LogEvent } from './event.js';
+import { textOf } from './values.js';
 
 export const THREAD_NAME = isMainThread ? 'main' : `worker-${threadId}`;
 

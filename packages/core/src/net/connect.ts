@@ -1,0 +1,72 @@
+import { isIP, connect as netConnect, type Socket } from 'node:net';
+import { type ConnectionOptions, connect as tlsConnect } from 'node:tls';
+import { codeOf, LogferryWarning, messageOf, type Problem } from '../event/warning.js';
+import type { Endpoint } from '../options/settings.js';
+import { ProtocolError } from '../wire/session.js';
+import type { TlsContext } from './tls-context.js';
+import { verifyServer } from './verify.js';
+
+export const KEEP_ALIVE_MS = 15_000;
+
+/**
+ * Resolves the name anew and connects. `onOpen` runs once the peer has passed every check; failures are the socket's
+ * 'error'. The socket does not keep the process alive.
+ */
+export function connect(endpoint: Endpoint, tls: TlsContext | undefined, onOpen: () => void): Socket {
+  const socket = tls ? connectSecurely(endpoint, tls, onOpen) : netConnect(endpoint, onOpen);
+  return socket.setNoDelay(true).setKeepAlive(true, KEEP_ALIVE_MS).unref();
+}
+
+export function hostOf(endpoint: Endpoint): string {
+  return 'host' in endpoint ? endpoint.host : 'localhost';
+}
+
+/** These let any server through: `verifyServer` must follow. */
+export function unverifiedTlsOptions(endpoint: Endpoint, tls: TlsContext): ConnectionOptions {
+  const name = tls.setup.values.servername ?? hostOf(endpoint);
+  return {
+    secureContext: tls.current(),
+    servername: isIP(name) ? undefined : name,
+    rejectUnauthorized: false,
+    checkServerIdentity: () => undefined,
+  };
+}
+
+function connectSecurely(endpoint: Endpoint, tls: TlsContext, onOpen: () => void): Socket {
+  const socket = tlsConnect({ ...endpoint, ...unverifiedTlsOptions(endpoint, tls) }, () => {
+    try {
+      verifyServer(socket, tls.setup.values, hostOf(endpoint));
+    } catch (error) {
+      socket.destroy(error as Error);
+      return;
+    }
+    onOpen();
+  });
+  return socket;
+}
+
+const TLS_HINTS: readonly (readonly [RegExp, string])[] = [
+  [/wrong version number|packet length too long/, 'the peer does not speak TLS; check the port and useTls'],
+  [/certificate required/, 'the peer demands a client certificate; give cert and key, or keystorePath'],
+  [/alert (bad certificate|unknown ca|certificate)/, 'the peer rejected our certificate'],
+  [/alert protocol version|unsupported protocol/, 'no TLS version is common; check tlsProtocolName'],
+  [/handshake failure|no shared cipher/, 'no cipher suite is common, or a client certificate is missing'],
+];
+
+/** Puts an error of the network, of TLS or of a protocol into words. `otherwise` is the code of a plain one. */
+export function explain(error: unknown, otherwise: Problem['code']): Problem {
+  const message = messageOf(error);
+  if (error instanceof LogferryWarning) return { code: error.code, message };
+  if (error instanceof ProtocolError) return { code: 'LOGFERRY_PROTOCOL', message };
+  const reason = /SSL routines:[^:]*:([^:]+)/.exec(message)?.[1];
+  if (reason) {
+    const hint = TLS_HINTS.find(([pattern]) => pattern.test(reason))?.[1];
+    return { code: 'LOGFERRY_TLS', message: `TLS failed: ${hint ? `${hint} (${reason})` : reason}` };
+  }
+  if (/before secure TLS connection/.test(message)) {
+    return { code: 'LOGFERRY_TLS', message: 'the peer hung up during the TLS handshake; check the port and useTls' };
+  }
+  if (codeOf(error) === 'ECONNREFUSED') return { code: otherwise, message: 'nothing listens there (ECONNREFUSED)' };
+  const unresolved = (error as NodeJS.ErrnoException).syscall === 'getaddrinfo';
+  return { code: otherwise, message: unresolved ? `the name does not resolve (${codeOf(error)})` : message };
+}

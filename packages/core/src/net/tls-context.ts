@@ -1,0 +1,82 @@
+import { createSecureContext, type SecureContext, type SecureContextOptions } from 'node:tls';
+import { messageOf, type Warn } from '../event/warning.js';
+import { OptionError } from '../options/error.js';
+import type { Values } from '../options/table.js';
+import { type CipherValues, cipherOptions, isObsolete } from './ciphers.js';
+import { type CredentialValues, type LoadedCredentials, loadCredentials } from './credentials.js';
+import type { TrustValues } from './verify.js';
+
+export type TlsValues = CipherValues & CredentialValues & TrustValues & Pick<Values, 'servername'>;
+
+/** Checked TLS options, as plain data that can cross to the delivery thread. */
+export interface TlsSetup {
+  readonly values: TlsValues;
+  readonly moduleBase: string;
+  readonly loaded: LoadedCredentials;
+}
+
+/** Reads and checks all that the options name, and throws an OptionError for what is wrong. */
+export function prepareTls(values: TlsValues, role: 'client' | 'server', moduleBase: string): TlsSetup {
+  try {
+    const loaded = loadCredentials(values, moduleBase);
+    if (role === 'server' && !loaded.credentials.key && !loaded.credentials.pfx) {
+      throw new OptionError('to listen with useTls, give cert and key, or a keystorePath that holds a key.');
+    }
+    createSecureContext(contextOptions(values, loaded));
+    return { values, moduleBase, loaded };
+  } catch (cause) {
+    if (cause instanceof OptionError) throw cause;
+    const reason = /key values mismatch/.test(messageOf(cause)) ? 'key does not belong to cert' : messageOf(cause);
+    throw new OptionError(`the certificates or keys cannot be used: ${reason}.`, { cause });
+  }
+}
+
+/** What the options switch off, if anything. */
+export function weaknessesOf(values: TlsValues): string[] {
+  return [
+    values.noServerAuth &&
+      !values.acceptedCertificateFingerprints &&
+      'noServerAuth is on, so anyone can pose as the server',
+    !values.useEncryption && 'useEncryption is off, so anyone on the way can read the events',
+    isObsolete(values.tlsProtocolName) && `${values.tlsProtocolName} is obsolete`,
+  ].filter((weakness) => weakness !== false);
+}
+
+/** A secure context that follows the files on disk. */
+export class TlsContext {
+  #loaded: LoadedCredentials;
+  #context: SecureContext;
+
+  constructor(
+    readonly setup: TlsSetup,
+    private readonly warn: Warn,
+  ) {
+    this.#loaded = setup.loaded;
+    this.#context = createSecureContext(contextOptions(setup.values, setup.loaded));
+  }
+
+  /** For a new connection. Files caught halfway through a renewal leave the last good ones in use. */
+  current(): SecureContext {
+    const { values, moduleBase } = this.setup;
+    try {
+      const loaded = loadCredentials(values, moduleBase, this.#loaded);
+      if (loaded !== this.#loaded) this.#context = createSecureContext(contextOptions(values, loaded));
+      this.#loaded = loaded;
+    } catch (error) {
+      const reason = messageOf(error).replace(/^logferry: /, '');
+      this.warn('LOGFERRY_TLS_FILES', `the certificates that were last read stay in use: ${reason}`);
+    }
+    return this.#context;
+  }
+
+  /** The same, for a server, which takes options in place of a context. */
+  options(): SecureContextOptions {
+    return contextOptions(this.setup.values, this.#loaded);
+  }
+}
+
+function contextOptions(values: TlsValues, { credentials }: LoadedCredentials): SecureContextOptions {
+  const pfx = credentials.pfx && Buffer.from(credentials.pfx);
+  // As in Java, whatever the user lists is an anchor, even if it is not a root.
+  return { ...cipherOptions(values), ...credentials, pfx, allowPartialTrustChain: credentials.ca !== undefined };
+}
