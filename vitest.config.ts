@@ -1,5 +1,7 @@
 import { defineConfig } from 'vitest/config';
+import { inlineWorkerSource } from './packages/core/tools/worker-source.js';
 
 export default defineConfig({
-  test: { include: ['packages/*/{src,test}/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000 },
+  define: inlineWorkerSource(),
+  test: { include: ['packages/*/{src,test,tools}/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000 },
 });

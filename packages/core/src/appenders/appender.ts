@@ -1,0 +1,123 @@
+import { EventEmitter } from 'node:events';
+import type { Entry } from '../event/entry.js';
+import type { Level, LevelScale } from '../event/levels.js';
+import { type LogferryWarning, messageOf } from '../event/warning.js';
+import { patienceMs, resolveSettings, type Settings } from '../options/settings.js';
+import type { LogferryOptions } from '../options/types.generated.js';
+import { Channel, type FlushOptions, type Stats } from './channel.js';
+import { deliveryConfig, misgivings } from './configure.js';
+import { type AppenderEvents, Diagnostics } from './diagnostics.js';
+import { createEncoder } from './encoders.js';
+import { fitToHost, type Host } from './host.js';
+import { LevelTable } from './level-table.js';
+import { type AppendedEvent, PlainEntry } from './plain-entry.js';
+import { type Encoder, Renderer } from './renderer.js';
+import { Shutdown } from './shutdown.js';
+
+/** Delivers events. No method throws, though `flush` and `close` can reject. */
+export interface Appender extends EventEmitter<AppenderEvents> {
+  append(event: AppendedEvent): void;
+  /** Resolves once all appended so far is acknowledged; for plain TCP and UDP, written. */
+  flush(options?: FlushOptions): Promise<void>;
+  stats(): Stats;
+  /** Waits at most `closeTimeout`. Rejects with a PendingAckMessageError if events are left that no spool holds. */
+  close(): Promise<void>;
+}
+
+/** Throws at once for a wrong option. */
+export function createAppender(options: LogferryOptions): Appender {
+  return new CoreAppender(options, { entryPoint: CoreAppender.prototype.append });
+}
+
+export class CoreAppender extends EventEmitter<AppenderEvents> implements Appender {
+  readonly settings: Settings;
+  readonly #levels: LevelTable;
+  readonly #diagnostics: Diagnostics;
+  readonly #encoder: Encoder;
+  readonly #channel: Channel;
+  readonly #shutdown: Shutdown;
+  #closed: Promise<void> | undefined;
+
+  constructor(
+    options: unknown,
+    private readonly host: Host,
+  ) {
+    super();
+    const settings = fitToHost(resolveSettings(options, host.ownKeys), host);
+    this.settings = settings;
+    this.#diagnostics = new Diagnostics(settings.quiet, this);
+    this.#levels = new LevelTable(settings, host.levels);
+    this.#encoder = createEncoder(settings, new Renderer(settings, this.#diagnostics, host.entryPoint));
+    this.#channel = new Channel(deliveryConfig(settings), this.#diagnostics);
+    this.#shutdown = new Shutdown(settings, this.#channel, this.#diagnostics, () =>
+      this.#encoder.release?.(this.#channel, true),
+    );
+    for (const { code, message } of misgivings(settings)) this.#diagnostics.always(code, message);
+    this.#channel.start();
+  }
+
+  get isClosed(): boolean {
+    return this.#closed !== undefined;
+  }
+
+  /** Whether what is pending can still be sent after `process.exit()`. */
+  get drainsAtExit(): boolean {
+    return this.#channel.isThreaded;
+  }
+
+  level(name: string, scale?: LevelScale): Level {
+    return this.#levels.get(name, scale);
+  }
+
+  forwardEvents(emit: (name: keyof AppenderEvents, value: string | LogferryWarning) => void): void {
+    for (const name of ['connect', 'disconnect', 'warn'] as const)
+      this.on(name, (value: string | LogferryWarning) => emit(name, value));
+  }
+
+  append(event: AppendedEvent): void {
+    this.write(event, toPlainEntry);
+  }
+
+  /** Takes a framework's record. Whatever goes wrong in reading it stays here. */
+  write<Record>(record: Record, toEntry: (record: Record, appender: CoreAppender) => Entry): void {
+    try {
+      const entry = toEntry(record, this);
+      if (entry.level.rank < this.#levels.lowestRank) return;
+      if (this.#closed) this.#channel.drop(entry.time, 'logged after close');
+      else this.#encoder.write(entry, this.#channel);
+    } catch (error) {
+      this.#diagnostics.warn('LOGFERRY_FORMAT_FAILED', `an event cannot be read: ${messageOf(error)}`);
+      this.#channel.drop(Date.now(), 'it cannot be read');
+    }
+    // No event loop will turn for what the application's own exit handlers log.
+    if (this.#shutdown.isExiting) this.#shutdown.beginExit(false)();
+  }
+
+  /** With `whenFull: 'block'`, resolves once the backlog has room or the wait has run out. */
+  async room(): Promise<void> {
+    if (this.settings.whenFull !== 'block') return;
+    await this.#channel.until(
+      () => this.#channel.hasRoom(1),
+      Math.min(patienceMs(this.settings), this.host.maxWaitMs ?? Infinity),
+    );
+  }
+
+  async flush(options?: FlushOptions): Promise<void> {
+    if (this.#closed) return this.#closed;
+    this.#encoder.release?.(this.#channel, false);
+    return this.#channel.flush(options);
+  }
+
+  stats(): Stats {
+    return this.#channel.stats();
+  }
+
+  close(): Promise<void> {
+    this.#closed ??= this.#shutdown.close().finally(() => this.#channel.dismiss());
+    return this.#closed;
+  }
+}
+
+function toPlainEntry(event: AppendedEvent, appender: CoreAppender): Entry {
+  return new PlainEntry(event, appender);
+}

@@ -1,0 +1,292 @@
+import { within } from '../delivery/alarm.js';
+import { fullReason } from '../delivery/backlog.js';
+import { Counters } from '../delivery/counters.js';
+import { addLoss, noLoss } from '../delivery/loss.js';
+import type { DeliveryConfig, Leftovers } from '../delivery/sink.js';
+import { Courier } from '../delivery/thread/courier.js';
+import type { Command, Report } from '../delivery/thread/messages.js';
+import { PageWriter } from '../delivery/thread/pages.js';
+import { messageOf, type Problem } from '../event/warning.js';
+import { MAX_BYTES_PER_UNIT } from '../format/text.js';
+import { patienceMs } from '../options/settings.js';
+import { type Payload, RECORD_HEADER_BYTES } from '../wire/records.js';
+import { Admission } from './admission.js';
+import type { Diagnostics } from './diagnostics.js';
+import { PendingAckMessageError } from './errors.js';
+
+export interface Stats {
+  /** Always `delivered + pending + dropped`. It includes what was found in the spool. */
+  accepted: number;
+  /** Acknowledged; or, where the protocol has no acknowledgements, written. */
+  delivered: number;
+  pending: number;
+  dropped: number;
+  /** Sent again after a broken connection. The collector may have these twice. */
+  resent: number;
+  /** Cut to `maxMessageSize`. */
+  truncated: number;
+  connected: boolean;
+}
+
+export interface FlushOptions {
+  /** In milliseconds. By default a flush gives up after `soTimeout` plus `reconnectionDelay` without progress. */
+  timeout?: number | undefined;
+  signal?: AbortSignal | undefined;
+}
+
+/** A drain that is under way. */
+export interface Drain {
+  /** Blocks the thread. */
+  wait(): Leftovers;
+  finished(): Promise<Leftovers>;
+}
+
+/** How long past a drain's deadline we wait for the thread to say how it went. */
+const REPORT_GRACE_MS = 2000;
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** The application's side of delivery: it admits and counts formatted events, and asks for flushes and drains. */
+export class Channel {
+  truncated = 0;
+  /** With `whenFull: 'block'`, how long `send` may wait without progress. */
+  blockMs: number;
+  /** Told each time that every host has been tried in vain. */
+  onUnreachable: ((problem: Problem) => void) | undefined;
+  readonly #counters = new Counters();
+  readonly #admission: Admission;
+  readonly #courier: Courier;
+  readonly #pages = new PageWriter((command) => this.#courier.send(command));
+  readonly #requests = new Map<number, { command: Command; answer(report: Report): void }>();
+  #lastRequestId = 0;
+  #accepted = 0;
+  #dropped = 0;
+  #untold = noLoss();
+  #dropReason = '';
+  /** Where delivery stood when a wait last ran out. Nobody waits again until it has moved. */
+  #stuckAt: number | undefined;
+
+  constructor(
+    private readonly config: DeliveryConfig,
+    private readonly diagnostics: Diagnostics,
+  ) {
+    this.blockMs = config.whenFull === 'block' ? patienceMs(config) : 0;
+    this.#admission = new Admission(config, this.#counters);
+    this.#courier = new Courier(config, this.#counters, {
+      report: (report) => this.#onReport(report),
+      threadFailed: (error, started) => this.#onThreadFailure(error, started),
+    });
+  }
+
+  get isThreaded(): boolean {
+    return this.#courier.isThreaded;
+  }
+
+  get isConnected(): boolean {
+    return this.#counters.get('connections') > 0;
+  }
+
+  start(): void {
+    this.#courier.send({ type: 'start' });
+  }
+
+  /** Hands an event over, or drops it. */
+  send(payload: Payload, time: number, flags = 0): void {
+    if (
+      this.#admission.surelyFits(RECORD_HEADER_BYTES + payload.length * MAX_BYTES_PER_UNIT) ||
+      this.#findRoom(payload)
+    ) {
+      this.force(payload, time, flags);
+    } else {
+      this.drop(time, fullReason('maxBacklogSize', this.config));
+    }
+  }
+
+  /** Hands an event over, for a caller that keeps to the limit by itself. Returns its place, for `released`. */
+  force(payload: Payload, time: number, flags = 0): number {
+    this.#admission.wrote(this.#pages.write(payload, time, flags));
+    this.#accepted++;
+    return this.#admission.writtenBytes;
+  }
+
+  drop(time: number, reason: string): void {
+    this.#accepted++;
+    this.#dropped++;
+    this.#dropReason = reason;
+    if (this.#untold.count === 0) queueMicrotask(() => this.#tellLoss());
+    addLoss(this.#untold, 1, time);
+  }
+
+  /** Whether so many more bytes fit in the backlog. */
+  hasRoom(bytes: number): boolean {
+    if (!this.isThreaded) this.#courier.send({ type: 'poll' });
+    return this.#admission.fits(bytes);
+  }
+
+  /** Whether the event at that place has left the backlog. */
+  released(place: number): boolean {
+    if (!this.isThreaded) this.#courier.send({ type: 'poll' });
+    return this.#admission.releasedBytes >= place;
+  }
+
+  /** Resolves to true once `done` is, or to false after `patience` ms in which nothing left the backlog. */
+  async until(done: () => boolean, patience: number): Promise<boolean> {
+    const waits = this.#waits(done, patience);
+    for (let step = waits.next(); ; step = waits.next()) {
+      if (step.done) return step.value;
+      await this.#counters.changed(...step.value);
+    }
+  }
+
+  stats(): Stats {
+    // What a spool held is counted before it is delivered, so in this order `pending` is never below 0.
+    const delivered = this.#counters.get('delivered');
+    const dropped = this.#dropped + this.#counters.get('dropped');
+    const accepted = this.#accepted + this.#counters.get('acceptedOffset');
+    const pending = accepted - delivered - dropped;
+    return {
+      accepted,
+      delivered,
+      pending,
+      dropped,
+      resent: this.#counters.get('resent'),
+      truncated: this.truncated,
+      connected: this.isConnected,
+    };
+  }
+
+  flush({ timeout, signal }: FlushOptions = {}): Promise<void> {
+    return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      const id = ++this.#lastRequestId;
+      const finish = (error?: unknown): void => {
+        clearTimeout(timer);
+        signal?.removeEventListener('abort', abort);
+        if (this.#requests.delete(id)) this.#courier.send({ type: 'cancel', id });
+        if (error === undefined) resolve();
+        else reject(error);
+      };
+      const abort = (): void => finish(signal?.reason);
+      const fail = (reason: string): void => finish(new PendingAckMessageError(this.stats().pending, reason));
+      const waitMs = Math.min(timeout ?? patienceMs(this.config), MAX_TIMER_MS);
+      let delivered = this.#counters.get('delivered');
+      const timer = setTimeout(() => {
+        const moving = timeout === undefined && delivered !== this.#counters.get('delivered');
+        delivered = this.#counters.get('delivered');
+        if (moving) timer.refresh();
+        else fail(`the flush gave up after ${waitMs} ms`);
+      }, waitMs);
+      signal?.addEventListener('abort', abort);
+      this.#request({ type: 'flush', id }, (report) => {
+        if (report.type === 'flushed' && report.delivered) finish();
+        else fail('the connection is closed');
+      });
+    });
+  }
+
+  /** `deadline` is in ms since 1970. */
+  drain(deadline: number, thenStop: boolean): Drain {
+    let answer: Leftovers | undefined;
+    let onAnswer = (): void => {};
+    this.#request({ type: 'drain', id: ++this.#lastRequestId, deadline, thenStop }, (report) => {
+      if (report.type === 'drained') answer = report.leftovers;
+      onAnswer();
+    });
+    const giveUpAt = Math.max(deadline, Date.now()) + REPORT_GRACE_MS;
+    const outcome = (): Leftovers =>
+      answer ?? { unsaved: this.stats().pending, reason: 'the delivery thread does not answer' };
+    return {
+      wait: () => {
+        for (let version = this.#counters.version; ; version = this.#counters.version) {
+          this.#courier.collectReports();
+          if (answer || !this.isThreaded || Date.now() >= giveUpAt) return outcome();
+          this.#counters.blockUntilChanged(version, giveUpAt - Date.now());
+        }
+      },
+      finished: async () => {
+        if (!answer) await within(giveUpAt - Date.now(), new Promise<void>((resolve) => (onAnswer = resolve)));
+        return outcome();
+      },
+    };
+  }
+
+  /** Ends the thread, for good. */
+  dismiss(): void {
+    this.#courier.dismiss();
+    this.#counters.set('connections', 0);
+    for (const [id, { answer }] of this.#requests) answer({ type: 'flushed', id, delivered: false });
+  }
+
+  #findRoom(payload: Payload): boolean {
+    const bytes = RECORD_HEADER_BYTES + Buffer.byteLength(payload);
+    if (this.hasRoom(bytes)) return true;
+    if (this.blockMs === 0) return false;
+    // A host with a thread of its own waits between events, so the limit gives a little, unless that wait ran out.
+    if (!this.isThreaded) return !this.config.useThread && this.#admission.releasedBytes !== this.#stuckAt;
+    for (const [version, timeoutMs] of this.#waits(() => this.hasRoom(bytes), this.blockMs)) {
+      // So that whoever wonders why the application stands still can read it on stderr.
+      this.#courier.collectReports();
+      this.#counters.blockUntilChanged(version, timeoutMs);
+    }
+    return this.hasRoom(bytes);
+  }
+
+  /** The steps of a wait, for a caller that blocks and for one that awaits. */
+  *#waits(done: () => boolean, patience: number): Generator<[version: number, timeoutMs: number], boolean> {
+    let released = Number.NaN;
+    let deadline = 0;
+    for (let version = this.#counters.version; !done(); version = this.#counters.version) {
+      const now = performance.now();
+      if (released !== this.#admission.releasedBytes)
+        [released, deadline] = [this.#admission.releasedBytes, now + patience];
+      if (now >= deadline) this.#stuckAt = released;
+      if (released === this.#stuckAt) return false;
+      yield [version, deadline - now];
+    }
+    return true;
+  }
+
+  #request(command: Command & { id: number }, answer: (report: Report) => void): void {
+    this.#tellLoss();
+    this.#requests.set(command.id, { command, answer });
+    this.#courier.send(command);
+  }
+
+  #tellLoss(): void {
+    const loss = this.#untold;
+    if (loss.count === 0) return;
+    this.#untold = noLoss();
+    this.#courier.send({ type: 'loss', loss });
+    this.diagnostics.dropped(loss.count, this.#dropReason);
+  }
+
+  #onReport(report: Report): void {
+    if ('id' in report) {
+      const request = this.#requests.get(report.id);
+      this.#requests.delete(report.id);
+      request?.answer(report);
+    } else if (report.type === 'unreachable') {
+      this.onUnreachable?.(report.problem);
+    } else {
+      this.diagnostics.hear(report);
+    }
+  }
+
+  #onThreadFailure(error: unknown, started: boolean): void {
+    const consequence =
+      'Delivery goes on in this thread, where nothing can be sent after process.exit() and no log call can block';
+    this.diagnostics.warn(
+      'LOGFERRY_THREAD_FAILED',
+      `the delivery thread ${started ? 'died' : 'cannot start'} (${messageOf(error)}). ${consequence}.`,
+    );
+    if (!started) return;
+    const { pending } = this.stats();
+    this.#dropped += pending;
+    this.diagnostics.dropped(pending, 'the delivery thread died');
+    this.#pages.reset();
+    this.#counters.set('takenBytes', this.#admission.writtenBytes);
+    this.#counters.set('connections', 0);
+    queueMicrotask(() => {
+      for (const { command } of this.#requests.values()) this.#courier.send(command);
+    });
+  }
+}

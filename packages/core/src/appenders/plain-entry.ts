@@ -1,0 +1,55 @@
+import { type Entry, type EventDetails, timeOf } from '../event/entry.js';
+import { describeError, isErrorLike, withStack } from '../event/errors.js';
+import type { ErrorInfo } from '../event/event.js';
+import type { Level } from '../event/levels.js';
+import { lmiTextOf } from '../event/lmi-text.js';
+import { read, textOf, toFields } from '../event/values.js';
+
+export interface AppendedEvent {
+  /** Text, an Error, an LmiLogEvent, or anything else, which goes as JSON. */
+  message: unknown;
+  /** A level's name in any framework. Default: `info`. */
+  level?: string | undefined;
+  /** Default: now. */
+  time?: Date | number | undefined;
+  logger?: string | undefined;
+  /** For layouts, structured data and the socket protocols. */
+  fields?: object | undefined;
+  error?: unknown;
+}
+
+/** An event that was given to the core itself, with no framework. */
+export class PlainEntry implements Entry {
+  readonly time: number;
+  readonly level: Level;
+  readonly pid: number = process.pid;
+  readonly #event: AppendedEvent;
+
+  constructor(event: AppendedEvent, levels: { level(name: string): Level }) {
+    const isEvent = typeof event === 'object' && event !== null && 'message' in event && !(event instanceof Error);
+    this.#event = isEvent ? event : { message: event };
+    this.time = timeOf(this.#event.time);
+    this.level = levels.level(String(this.#event.level ?? 'info'));
+  }
+
+  line(): string {
+    return withStack(this.#message(), this.#error());
+  }
+
+  details(): EventDetails {
+    const { logger, fields } = this.#event;
+    return { logger: textOf(logger), message: this.#message(), fields: toFields(fields), error: this.#error() };
+  }
+
+  #message(): string {
+    const message = read(this.#event, 'message');
+    if (typeof message === 'string') return message;
+    return lmiTextOf(message) ?? textOf(isErrorLike(message) ? read(message, 'message') : message);
+  }
+
+  #error(): ErrorInfo | undefined {
+    const message = read(this.#event, 'message');
+    const error = this.#event.error ?? (isErrorLike(message) ? message : undefined);
+    return error === undefined || error === null ? undefined : describeError(error);
+  }
+}

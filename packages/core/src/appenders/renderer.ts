@@ -1,0 +1,73 @@
+import { type Entry, toEvent } from '../event/entry.js';
+import type { LogEvent } from '../event/event.js';
+import { findCaller, toLocation } from '../event/location.js';
+import { messageOf } from '../event/warning.js';
+import { compileLayout, type Layout, withoutFinalNewline } from '../format/layout.js';
+import { usesLocation } from '../format/pattern/compile.js';
+import type { Settings } from '../options/settings.js';
+import type { Channel } from './channel.js';
+import type { Diagnostics } from './diagnostics.js';
+
+/** Turns entries into payloads for a channel. There is one for each family of protocols. */
+export interface Encoder {
+  write(entry: Entry, channel: Channel): void;
+  /** Hands over what it has held back. */
+  release?(channel: Channel, ending: boolean): void;
+}
+
+export type EntryPoint = (...args: never[]) => unknown;
+
+/** What all encoders do to an entry: make an event of it, lay it out, and own up to cutting it. */
+export class Renderer {
+  #layout: Layout | undefined;
+  #patternLocates = false;
+
+  /** The caller of `entryPoint`, past the logging libraries, is the place of the log call. */
+  constructor(
+    private readonly settings: Settings,
+    readonly diagnostics: Diagnostics,
+    private readonly entryPoint: EntryPoint | undefined,
+  ) {}
+
+  useLayout(layout: Settings['layout']): void {
+    this.#layout = layout === undefined ? undefined : compileLayout(layout, this.settings);
+    // As in Java, a pattern that prints the caller's place needs no option to find it.
+    this.#patternLocates =
+      typeof layout === 'string' && !this.settings.given.has('locationInfo') && usesLocation(layout);
+  }
+
+  event(entry: Entry): LogEvent {
+    const event = toEvent(entry);
+    if (!this.settings.locationInfo && !this.#patternLocates) return event;
+    const { caller, ...fields } = event.fields;
+    const supplied = toLocation(caller);
+    if (supplied) return { ...event, fields, location: supplied };
+    // An event of another process, as in a log4js cluster, was not logged from this stack.
+    const visible = this.entryPoint && entry.pid === process.pid;
+    return { ...event, location: event.location ?? (visible ? findCaller(this.entryPoint) : undefined) };
+  }
+
+  /** Pass `event` if it is at hand already. */
+  text(entry: Entry, event?: LogEvent): string {
+    if (!this.#layout) return entry.line();
+    try {
+      return withoutFinalNewline(this.#layout(event ?? this.event(entry)));
+    } catch (error) {
+      this.diagnostics.warn(
+        'LOGFERRY_FORMAT_FAILED',
+        `the layout threw (${messageOf(error)}), so an event went without it`,
+      );
+      return entry.line();
+    }
+  }
+
+  countCut(channel: Channel, limit = this.settings.maxMessageSize): void {
+    channel.truncated++;
+    // At the 1st, 10th, 100th and so on.
+    if (!Number.isInteger(Math.log10(channel.truncated))) return;
+    this.diagnostics.warn(
+      'LOGFERRY_TRUNCATED',
+      `cut an event to ${limit} bytes (maxMessageSize); ${channel.truncated} so far`,
+    );
+  }
+}

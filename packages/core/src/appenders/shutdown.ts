@@ -1,0 +1,85 @@
+import type { Leftovers } from '../delivery/sink.js';
+import type { Settings } from '../options/settings.js';
+import type { Channel } from './channel.js';
+import type { Diagnostics } from './diagnostics.js';
+import { PendingAckMessageError } from './errors.js';
+import { type Drainable, drainAtExit } from './exit.js';
+
+/** Each event that an exit handler logs in vain corrects the total on stderr, up to so many times. */
+const MAX_LOSS_LINES = 10;
+
+/** The ways in which a channel ends: by `close`, with the process, or by a signal. Each reports what it leaves. */
+export class Shutdown implements Drainable {
+  readonly drainOnSignals: boolean;
+  readonly #leaveProcess: () => void;
+  /** Set once the process is on its way out, or a close has begun. All that follows shares it. */
+  #deadline: number | undefined;
+  #exiting = false;
+  #acceptedAtLastDrain = -1;
+  #reported = { unsaved: 0, lines: 0 };
+
+  /** `finish` hands over what is still held back, such as a digest. */
+  constructor(
+    private readonly settings: Settings,
+    private readonly channel: Channel,
+    private readonly diagnostics: Diagnostics,
+    private readonly finish: () => void = () => {},
+  ) {
+    this.drainOnSignals = settings.drainOnSignals;
+    this.#leaveProcess = drainAtExit(this);
+  }
+
+  /** True while the application's own exit handlers run after ours. */
+  get isExiting(): boolean {
+    return this.#exiting;
+  }
+
+  async close(): Promise<void> {
+    this.finish();
+    const leftovers = await this.channel.drain(this.#fixDeadline(), true).finished();
+    this.#leaveProcess();
+    this.#report(leftovers, 'at close');
+    if (leftovers.unsaved > 0) throw new PendingAckMessageError(leftovers.unsaved, leftovers.reason);
+  }
+
+  beforeExit(): void {
+    // Without a thread this is the last chance to send. It comes again each time the loop runs dry.
+    if (this.channel.isThreaded) return;
+    this.finish();
+    const { accepted, pending } = this.channel.stats();
+    if (pending === 0 || accepted === this.#acceptedAtLastDrain) return;
+    this.#acceptedAtLastDrain = accepted;
+    void this.channel.drain(Date.now() + this.settings.closeTimeout, false).finished();
+  }
+
+  beforeDeath(): Promise<void> | undefined {
+    if (this.channel.isThreaded) return undefined;
+    this.finish();
+    return this.channel
+      .drain(this.#fixDeadline(), false)
+      .finished()
+      .then(() => {});
+  }
+
+  beginExit(last: boolean): () => void {
+    this.#exiting = true;
+    this.channel.blockMs = 0;
+    this.finish();
+    const drain = this.channel.drain(this.channel.isThreaded ? this.#fixDeadline() : 0, last);
+    return () => this.#report(drain.wait(), this.channel.isThreaded ? 'at exit' : 'at exit, with no delivery thread');
+  }
+
+  #fixDeadline(): number {
+    this.#deadline ??= Date.now() + this.settings.closeTimeout;
+    return this.#deadline;
+  }
+
+  #report({ unsaved, reason }: Leftovers, when: string): void {
+    this.diagnostics.reportDrops();
+    if (unsaved <= this.#reported.unsaved || this.#reported.lines === MAX_LOSS_LINES) return;
+    this.#reported = { unsaved, lines: this.#reported.lines + 1 };
+    const more = this.#reported.lines === MAX_LOSS_LINES ? '; later ones are lost too, and not shown' : '';
+    const { message } = new PendingAckMessageError(unsaved);
+    this.diagnostics.always('LOGFERRY_NOT_DELIVERED', `${message} ${when}${reason ? `: ${reason}` : ''}${more}`);
+  }
+}

@@ -1,0 +1,143 @@
+import { EventEmitter } from 'node:events';
+import type { DeliveryConfig } from '../delivery/sink.js';
+import { LogferryWarning } from '../event/warning.js';
+import { cutTo } from '../format/text.js';
+import { OptionError } from '../options/error.js';
+import { patienceMs, resolveSettings } from '../options/settings.js';
+import type { OptionName } from '../options/table.js';
+import type { UldpOptions } from '../options/types.generated.js';
+import { encodeAddress } from '../wire/address.js';
+import { Flag, RECORD_HEADER_BYTES } from '../wire/records.js';
+import { Channel, type FlushOptions, type Stats } from './channel.js';
+import { deliveryConfig, misgivings } from './configure.js';
+import { type AppenderEvents, Diagnostics } from './diagnostics.js';
+import { PendingAckMessageError } from './errors.js';
+import { Shutdown } from './shutdown.js';
+import { UldpLogMessage } from './uldp-log-message.js';
+
+// biome-ignore format: a short list
+const FOR_APPENDERS_ONLY = [
+  'appName', 'source', 'threshold', 'severities', 'layout', 'facility', 'rawMode', 'syslogFormat', 'msgId',
+  'structuredData', 'structuredDataId', 'locationInfo', 'whenFull', 'useThread', 'maxSpoolSize',
+] as const satisfies OptionName[];
+
+export type UldpConnectionSettings = Omit<
+  UldpOptions,
+  (typeof FOR_APPENDERS_ONLY)[number] | 'protocol' | 'spoolDirectory' | 'application'
+>;
+
+/** The counterpart of TIBCO's ULDP library: a connection that the caller opens, awaits and closes. */
+export class UldpSender extends EventEmitter<AppenderEvents> {
+  readonly #config: DeliveryConfig;
+  readonly #diagnostics: Diagnostics;
+  readonly #channel: Channel;
+  /** Present from a successful `connect` to `close`. */
+  #shutdown: Shutdown | undefined;
+  /** Connects and closes take turns. */
+  #transition: Promise<unknown> = Promise.resolve();
+  #transitions = 0;
+  #waiting: { place: number; resolve(): void; reject(error: Error): void }[] = [];
+
+  constructor(settings: UldpConnectionSettings) {
+    super();
+    const given = resolveSettings({ protocol: 'uldp', ...settings });
+    if (given.protocol !== 'uldp' || given.spoolDirectory) {
+      throw new OptionError(
+        `${given.spoolDirectory ? 'spoolDirectory' : 'protocol'} cannot work with UldpSender. Use createAppender.`,
+      );
+    }
+    const idle = FOR_APPENDERS_ONLY.filter((name) => given.given.has(name));
+    const unused = [
+      ...given.unused,
+      ...idle.map((name) => `${name} has no effect on UldpSender, which sends text as it is`),
+    ];
+    this.#config = { ...deliveryConfig(given), unused, useThread: false, whenFull: 'block', winSnare: true };
+    this.#diagnostics = new Diagnostics(given.quiet, this);
+    this.#channel = new Channel(this.#config, this.#diagnostics);
+    for (const { code, message } of misgivings(this.#config)) this.#diagnostics.always(code, message);
+  }
+
+  /** Rejects if no host takes us. Later outages are ridden out, unless `reconnectionDelay` is 0. */
+  connect(): Promise<void> {
+    return this.#inTurn(async () => {
+      const channel = this.#channel;
+      let failure: LogferryWarning | undefined;
+      channel.onUnreachable = ({ code, message }) => {
+        failure = new LogferryWarning(code, message);
+      };
+      channel.start();
+      // The dialer keeps the deadline, and reports when it has passed.
+      await channel.until(() => channel.isConnected || failure !== undefined, 2 ** 31 - 1);
+      if (failure && !this.#shutdown) await channel.drain(0, true).finished();
+      if (failure) throw failure;
+      this.#shutdown ??= new Shutdown(this.#config, channel, this.#diagnostics);
+    });
+  }
+
+  /** Resolves once the message is in the window, so it waits while that is full. Concurrent calls keep their order. */
+  async sendMessage(message: UldpLogMessage | string): Promise<void> {
+    const { text, time, origin, type } =
+      typeof message === 'string' ? new UldpLogMessage(message) : new UldpLogMessage(message?.text, message);
+    if (this.#transitions > 0) await this.#transition;
+    if (!this.#shutdown) throw new Error('the sender is not connected: await connect() first');
+    const channel = this.#channel;
+    const cut = cutTo(text, this.#config.maxMessageSize);
+    const payload = origin === undefined ? cut : Buffer.concat([encodeAddress(origin) as Buffer, Buffer.from(cut)]);
+    if (!channel.hasRoom(RECORD_HEADER_BYTES + Buffer.byteLength(payload))) {
+      throw new RangeError(
+        'this message was not taken: more than maxBacklogSize is waiting already. Await sendMessage.',
+      );
+    }
+    if (cut !== text) channel.truncated++;
+    const flags = (origin === undefined ? 0 : Flag.origin) | (type === 'winsnare' ? Flag.winSnare : 0);
+    const place = channel.force(payload, time.getTime(), flags);
+    if (this.#waiting.length === 0 && channel.released(place)) return;
+    await new Promise<void>((resolve, reject) => {
+      if (this.#waiting.push({ place, resolve, reject }) === 1) void this.#serveWaiting();
+    });
+  }
+
+  /** Resolves once all sent so far is acknowledged. */
+  async flush(options?: FlushOptions): Promise<void> {
+    if (this.#transitions > 0) await this.#transition;
+    if (this.#shutdown) return this.#channel.flush(options);
+    if (this.stats().pending > 0) throw new PendingAckMessageError(this.stats().pending, 'the sender is not connected');
+  }
+
+  stats(): Stats {
+    return this.#channel.stats();
+  }
+
+  /** Rejects with a PendingAckMessageError if messages are left. The next `connect` sends those again. */
+  close(): Promise<void> {
+    return this.#inTurn(async () => {
+      const shutdown = this.#shutdown;
+      this.#shutdown = undefined;
+      await shutdown?.close();
+    });
+  }
+
+  #inTurn(step: () => Promise<void>): Promise<void> {
+    this.#transitions++;
+    const result = this.#transition.then(step).finally(() => this.#transitions--);
+    this.#transition = result.catch(() => {});
+    return result;
+  }
+
+  async #serveWaiting(): Promise<void> {
+    const channel = this.#channel;
+    const closed = (): boolean => !this.#shutdown && !channel.isConnected;
+    for (let first = this.#waiting[0]; first; first = this.#waiting[0]) {
+      const { place } = first;
+      await channel.until(() => channel.released(place) || closed(), patienceMs(this.#config));
+      const stillWaiting = this.#waiting.findIndex((waiter) => !channel.released(waiter.place));
+      for (const { resolve } of this.#waiting.splice(0, stillWaiting < 0 ? Infinity : stillWaiting)) resolve();
+      if (stillWaiting !== 0) continue;
+      const error = new PendingAckMessageError(
+        this.stats().pending,
+        'the window stayed full. The message is still queued',
+      );
+      for (const { reject } of this.#waiting.splice(0)) reject(error);
+    }
+  }
+}

@@ -1,0 +1,222 @@
+import type { Problem } from '../event/warning.js';
+import { type Endpoint, endpointName, type Settings } from '../options/settings.js';
+import { Alarm, within } from './alarm.js';
+import { Backoff } from './backoff.js';
+import { Failback } from './failback.js';
+import type { Link, LinkListener, OpenLink } from './links/link.js';
+import type { Observer } from './sink.js';
+
+type State =
+  | { readonly name: 'stopped' | 'idle' | 'waiting' | 'given-up' }
+  | { readonly name: 'dialing'; readonly link: Link }
+  | { readonly name: 'connected'; readonly link: Link; readonly since: number; acknowledged: boolean };
+
+export interface DialerListener extends Pick<LinkListener, 'acknowledged' | 'refused'> {
+  /** The link is gone. Returns true to have the same host tried again at once. */
+  lost(problem: Problem): boolean;
+  changed(): void;
+}
+
+/** A connection that has lasted this long has worked, even if nothing on it was acknowledged. */
+const PROVEN_AFTER_MS = 2000;
+const HURRIED_DELAY_MS = 250;
+const PARTING_MS = 1000;
+
+/** Keeps one link open: it tries the hosts in turn, and backs off after each round that fails. */
+export class Dialer {
+  /** Counts the rounds in which no host took us. */
+  failedRounds = 0;
+  #state: State = { name: 'stopped' };
+  readonly #endpoints: readonly Endpoint[];
+  readonly #backoff: Backoff;
+  readonly #failback: Failback;
+  readonly #retry = new Alarm(() => this.#dial());
+  readonly #deadline = new Alarm(() => this.#onStall());
+  /** The last problem with each host in this outage, so that it is reported once. */
+  readonly #problems = new Map<string, string>();
+  #index = 0;
+  #triedInRound = 0;
+  #retryAt = 0;
+  #hurriedUntil = 0;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly openLink: OpenLink,
+    private readonly observer: Observer,
+    private readonly listener: DialerListener,
+  ) {
+    this.#endpoints = settings.hostSelection === 'random' ? shuffled(settings.endpoints) : settings.endpoints;
+    this.#backoff = new Backoff(settings.reconnectionDelay);
+    this.#failback = new Failback(settings, openLink, () => listener.changed());
+  }
+
+  get link(): Link | undefined {
+    return this.#state.name === 'connected' ? this.#state.link : undefined;
+  }
+
+  /** True when the link should be replaced as soon as nothing is in flight. */
+  get wantsAnother(): boolean {
+    return this.link?.spent === true || this.#failback.firstHostIsBack;
+  }
+
+  get hasGivenUp(): boolean {
+    return this.#state.name === 'given-up';
+  }
+
+  /** Why events are not getting through, as far as is known. */
+  get trouble(): string | undefined {
+    const known = this.#state.name === 'connected' ? '' : [...this.#problems.values()].join('; ');
+    return (
+      known || ('link' in this.#state ? `${this.#peer} gave no answer to ${this.#state.link.awaiting}` : undefined)
+    );
+  }
+
+  get #peer(): string {
+    return endpointName(this.#endpoints[this.#index] as Endpoint);
+  }
+
+  start(): void {
+    if (this.#state.name === 'stopped' || this.hasGivenUp) this.#state = { name: 'idle' };
+  }
+
+  /** Asks for a link, unless one is there or on its way. */
+  want(): void {
+    if (this.#state.name === 'idle') this.#dial();
+  }
+
+  /** Brings the next attempt forward. */
+  retryWithin(delayMs: number): void {
+    if (this.#state.name === 'waiting' && this.#retryAt > performance.now() + delayMs) this.#wait(delayMs);
+  }
+
+  /** Tries at once, and then often, for so long. */
+  hurry(durationMs: number): void {
+    this.#hurriedUntil = performance.now() + durationMs;
+    this.retryWithin(0);
+    // A silent host must leave time for the others.
+    if (this.#state.name === 'dialing' && this.#endpoints.length > 1)
+      this.#deadline.set(Math.min(durationMs / 2, this.settings.soTimeout));
+  }
+
+  /** While records are in flight the peer must show progress within soTimeout. */
+  expectProgress(expected: boolean): void {
+    if (!this.link) return;
+    if (expected) this.#deadline.setUnlessSet(this.settings.soTimeout);
+    else this.#deadline.clear();
+  }
+
+  /** Parts from a link that has nothing in flight. */
+  replace(): void {
+    if (this.#failback.firstHostIsBack) this.#index = 0;
+    this.#resetIfWorked();
+    void part(this.#leave('idle'), PARTING_MS);
+  }
+
+  async stop(timeoutMs: number): Promise<void> {
+    this.#retry.clear();
+    this.#problems.clear();
+    this.#triedInRound = this.#index = 0;
+    await part(this.#leave('stopped'), Math.min(timeoutMs, PARTING_MS));
+  }
+
+  #dial(): void {
+    const listener: LinkListener = {
+      ready: () => this.#onReady(link),
+      acknowledged: (count) => {
+        if (count > 0) this.#onProgress();
+        this.listener.acknowledged(count);
+      },
+      refused: (problem) => {
+        this.#onProgress();
+        this.listener.refused({ ...problem, message: `${this.#peer}: ${problem.message}` });
+      },
+      closed: (problem) => this.#onFailure(problem),
+    };
+    const link = this.openLink(this.#endpoints[this.#index] as Endpoint, listener);
+    this.#state = { name: 'dialing', link };
+    this.#deadline.set(this.settings.soTimeout);
+  }
+
+  #onReady(link: Link): void {
+    this.#deadline.clear();
+    this.#state = { name: 'connected', link, since: performance.now(), acknowledged: false };
+    if (this.#index > 0) this.#failback.watch();
+    this.observer.connected(this.#peer);
+    this.listener.changed();
+  }
+
+  #onProgress(): void {
+    this.#deadline.clear();
+    if (this.#state.name === 'connected') this.#state.acknowledged = true;
+  }
+
+  #onStall(): void {
+    if (!('link' in this.#state)) return;
+    const message = `gave no answer within soTimeout (${this.settings.soTimeout} ms) to ${this.#state.link.awaiting}`;
+    this.#onFailure({ code: 'LOGFERRY_STALLED', message });
+  }
+
+  #onFailure(problem: Problem): void {
+    const wasConnected = this.link !== undefined;
+    const worked = this.#resetIfWorked(problem);
+    this.#leave('waiting')?.destroy();
+    const again = wasConnected && this.listener.lost(problem);
+    const roundIsOver = !again && ++this.#triedInRound >= this.#endpoints.length;
+    const giveUp = this.settings.reconnectionDelay === 0 && (wasConnected || roundIsOver);
+    const message = `${this.#peer}: ${problem.message}`;
+    if (this.#problems.get(this.#peer) !== message) {
+      this.observer.warn(problem.code, `${message}. Events stay queued${giveUp ? ', but reconnecting is off' : ''}.`);
+    }
+    this.#problems.set(this.#peer, message);
+    if (!again) this.#index = (this.#index + 1) % this.#endpoints.length;
+    if (roundIsOver) this.#triedInRound = 0;
+    if (giveUp) this.#state = { name: 'given-up' };
+    else this.#wait(roundIsOver ? this.#backoff.next() : 0);
+    if (roundIsOver && !worked) {
+      this.failedRounds++;
+      this.observer.unreachable({ code: problem.code, message });
+    }
+    this.listener.changed();
+  }
+
+  #resetIfWorked(problem?: Problem): boolean {
+    const state = this.#state;
+    if (state.name !== 'connected') return false;
+    const lasted = performance.now() - state.since > PROVEN_AFTER_MS && problem?.code !== 'LOGFERRY_STALLED';
+    if (problem && !lasted && !(state.acknowledged && state.link.acknowledges)) return false;
+    this.#backoff.reset();
+    this.#problems.clear();
+    this.#triedInRound = 0;
+    if (this.#index === 0) this.#failback.reset();
+    return true;
+  }
+
+  #wait(delayMs: number): void {
+    const now = performance.now();
+    const delay = now < this.#hurriedUntil ? Math.min(delayMs, HURRIED_DELAY_MS) : delayMs;
+    this.#retryAt = now + delay;
+    this.#retry.set(delay);
+  }
+
+  /** Returns the link that was in use, for the caller to end. */
+  #leave(next: 'stopped' | 'idle' | 'waiting'): Link | undefined {
+    const state = this.#state;
+    this.#state = { name: next };
+    this.#deadline.clear();
+    this.#failback.stop();
+    if (state.name === 'connected') this.observer.disconnected(this.#peer);
+    return 'link' in state ? state.link : undefined;
+  }
+}
+
+async function part(link: Link | undefined, timeoutMs: number): Promise<void> {
+  if (link) await within(timeoutMs, link.end());
+  link?.destroy();
+}
+
+function shuffled<Item>(items: readonly Item[]): Item[] {
+  return items
+    .map((item) => ({ item, key: Math.random() }))
+    .sort((a, b) => a.key - b.key)
+    .map(({ item }) => item);
+}

@@ -1,0 +1,234 @@
+// Moves records from the backlog through the window to a link, for every protocol that has a collector.
+//
+// Whatever happens (records arrive, a link opens or dies, an acknowledgement comes) ends in `#pump`, which sends what
+// may be sent and then looks at who is waiting. Each event leaves in one of two ways: `delivered` or `dropped`.
+import type { Problem } from '../event/warning.js';
+import { type Batch, countEvents } from '../wire/records.js';
+import { Alarm, within } from './alarm.js';
+import { Backlog } from './backlog.js';
+import { Dialer } from './dialer.js';
+import { FlushWaiters } from './flush-waiters.js';
+import type { Link, OpenLink } from './links/link.js';
+import { type Loss, lossOf } from './loss.js';
+import { Notices } from './notices.js';
+import type { DeliveryConfig, Leftovers, Observer, Sink } from './sink.js';
+import { Spool } from './spool/spool.js';
+import { Suspicion } from './suspicion.js';
+import { Window } from './window.js';
+
+/** No record waits longer than this for its acknowledgement to be requested. */
+const ACK_REQUEST_DELAY_MS = 50;
+/** A flush cuts a long back-off short, but a loop of flushes must not hammer the collector. */
+const FLUSH_RETRY_MS = 1000;
+/** With everything safe in the spool, a drain waits only this long for progress. */
+const SPOOLED_PATIENCE_MS = 1000;
+
+export class Engine implements Sink {
+  readonly #spool: Spool | undefined;
+  readonly #backlog: Backlog;
+  readonly #window: Window;
+  readonly #dialer: Dialer;
+  readonly #waiters: FlushWaiters;
+  readonly #notices: Notices;
+  readonly #suspicion = new Suspicion();
+  readonly #ackDue = new Alarm(() => this.#requestAck());
+  readonly #drains = new Set<() => void>();
+
+  constructor(
+    private readonly config: DeliveryConfig,
+    openLink: OpenLink,
+    private readonly observer: Observer,
+  ) {
+    const { spoolDirectory, maxQueueSize } = config;
+    const pump = (): void => this.#pump();
+    const drop = (loss: Loss, reason: string): void => this.#drop(loss, reason);
+    const found = (records: number, events: number): void => this.#onFound(records, events);
+    this.#spool = spoolDirectory
+      ? new Spool(spoolDirectory, config, { warn: observer.warn, found, lost: drop, changed: pump })
+      : undefined;
+    this.#backlog = new Backlog(config, this.#spool, drop);
+    this.#window = new Window(
+      maxQueueSize,
+      (limit) => this.#backlog.take(limit),
+      (events) => observer.counters.add('resent', events),
+    );
+    this.#waiters = new FlushWaiters(this.#backlog, this.#window);
+    this.#notices = new Notices(config, pump);
+    this.#dialer = new Dialer(config, openLink, observer, {
+      acknowledged: (count) => this.#onAcknowledged(count),
+      refused: (problem) => {
+        this.#setAside(problem);
+        pump();
+      },
+      lost: (problem) => this.#onLost(problem),
+      changed: pump,
+    });
+  }
+
+  start(): void {
+    this.#spool?.open();
+    this.#dialer.start();
+    this.#pump();
+  }
+
+  accept(batch: Batch): void {
+    this.#backlog.add(batch);
+    this.#pump();
+  }
+
+  noteLoss(loss: Loss): void {
+    this.#notices.note(loss);
+  }
+
+  flush(done: (delivered: boolean) => void): () => void {
+    const cancel = this.#waiters.add(done);
+    this.#dialer.retryWithin(FLUSH_RETRY_MS);
+    this.#pump();
+    return cancel;
+  }
+
+  async drain(timeoutMs: number): Promise<void> {
+    this.#queueLossNotice();
+    this.#backlog.save();
+    this.#dialer.hurry(timeoutMs);
+    const { failedRounds } = this.#dialer;
+    let delivered = -1;
+    let finish = (): void => {};
+    const idle = new Alarm(() => this.#unsaved === 0 && finish());
+    const review = (): void => {
+      const spooled = this.#spool !== undefined && this.#dialer.failedRounds > failedRounds && this.#unsaved === 0;
+      if (spooled || this.#dialer.hasGivenUp || !(this.#hasWork || this.#spool?.searching)) finish();
+      if (this.#spool && delivered !== this.observer.counters.get('delivered')) idle.set(SPOOLED_PATIENCE_MS);
+      delivered = this.observer.counters.get('delivered');
+    };
+    const finished = new Promise<void>((resolve) => {
+      finish = resolve;
+    });
+    this.#drains.add(review);
+    this.#pump();
+    await within(timeoutMs, finished);
+    this.#drains.delete(review);
+    idle.clear();
+  }
+
+  leftovers(): Leftovers {
+    return { unsaved: this.#unsaved, reason: this.#dialer.trouble };
+  }
+
+  async stop(timeoutMs: number): Promise<void> {
+    // A peer that has left events unanswered is not worth waiting for.
+    const parted = this.#dialer.stop(this.#window.inFlight > 0 ? 0 : timeoutMs);
+    this.#suspicion.excuse();
+    this.#window.rewind();
+    this.#waiters.failAll();
+    this.#spool?.close();
+    await parted;
+  }
+
+  get #hasWork(): boolean {
+    return this.#window.count + this.#backlog.count > 0;
+  }
+
+  get #unsaved(): number {
+    return this.#window.unsaved + this.#backlog.unsaved;
+  }
+
+  #pump(): void {
+    const dialer = this.#dialer;
+    if (dialer.link && dialer.wantsAnother && !this.#awaitsAnswer) dialer.replace();
+    if (dialer.link) this.#send(dialer.link);
+    // A mail server is called only when there is a mail.
+    else if (this.#hasWork || this.config.protocol !== 'smtp') dialer.want();
+    dialer.expectProgress(this.#awaitsAnswer);
+
+    this.observer.counters.set('backlogBytes', this.#backlog.memoryBytes);
+    this.observer.counters.wakeWaiters();
+    if (!this.#spool?.searching) {
+      this.#waiters.review();
+      if (dialer.hasGivenUp) this.#waiters.failAll();
+    }
+    for (const review of this.#drains) review();
+  }
+
+  get #awaitsAnswer(): boolean {
+    return this.#window.inFlight > 0 || this.#suspicion.probe === 'in-flight';
+  }
+
+  #send(link: Link): void {
+    const window = this.#window;
+    const hurried = this.#waiters.any || this.#drains.size > 0;
+    if (this.#suspicion.probe === 'due') {
+      this.#suspicion.probe = 'in-flight';
+      link.send(this.#notices.probe());
+      link.requestAck?.();
+    }
+    while (!this.#dialer.wantsAnother) {
+      if (this.#notices.isDue(this.#backlog.count === 0, hurried)) this.#queueLossNotice();
+      const batch = window.next(link.overhead, this.#suspicion.maxInFlight);
+      if (!batch) break;
+      link.send(batch);
+      if (window.halfFull) this.#requestAck();
+    }
+    const heldUp = this.#backlog.count > 0 || window.count > window.inFlight;
+    if (window.unrequestedBytes > 0 && (hurried || heldUp)) this.#requestAck();
+    if (link.acknowledges && this.#awaitsAnswer) this.#ackDue.setUnlessSet(ACK_REQUEST_DELAY_MS);
+  }
+
+  #requestAck(): void {
+    this.#window.unrequestedBytes = 0;
+    this.#ackDue.clear();
+    if (this.#awaitsAnswer) this.#dialer.link?.requestAck?.();
+  }
+
+  #onAcknowledged(count: number): void {
+    if (count > 0 && this.#suspicion.probe === 'in-flight') {
+      this.#suspicion.probe = 'passed';
+    } else if (count > 0) {
+      this.#suspicion.acknowledged(count);
+      for (const batch of this.#window.release(count)) {
+        this.#backlog.settle(batch);
+        this.observer.counters.add('delivered', countEvents(batch));
+      }
+    }
+    if (!this.#awaitsAnswer) this.#ackDue.clear();
+    this.#pump();
+  }
+
+  #onLost({ code }: Problem): boolean {
+    if (code !== 'LOGFERRY_CONNECTION_LOST') this.#suspicion.excuse();
+    else if (this.#suspicion.cut(this.#window.inFlight)) {
+      this.#setAside({ code: 'LOGFERRY_SET_ASIDE', message: 'the collector keeps closing a working connection on it' });
+    }
+    this.#window.rewind();
+    return this.#suspicion.probe === 'due';
+  }
+
+  /** Gives up the oldest record in flight. */
+  #setAside({ code, message }: Problem): void {
+    for (const batch of this.#window.release(1)) {
+      const loss = lossOf([batch]);
+      this.#backlog.settle(batch);
+      if (loss.count === 0) continue;
+      const what = this.config.protocol === 'smtp' ? 'mail' : 'event';
+      this.#drop(loss, 'it cannot be delivered');
+      this.observer.warn(code, `set aside the ${what} of ${new Date(loss.from).toISOString()}: ${message}`);
+    }
+  }
+
+  #drop(loss: Loss, reason: string): void {
+    this.observer.counters.add('dropped', loss.count);
+    this.observer.dropped(loss.count, reason);
+    this.#notices.note(loss);
+  }
+
+  #queueLossNotice(): void {
+    const notice = this.#notices.take();
+    if (notice) this.#backlog.addNotice(notice);
+  }
+
+  #onFound(records: number, events: number): void {
+    this.#backlog.entered += records;
+    this.#waiters.postpone(records);
+    this.observer.counters.add('acceptedOffset', events);
+  }
+}

@@ -1,0 +1,56 @@
+import type { Endpoint, Settings } from '../options/settings.js';
+import { Alarm } from './alarm.js';
+import { Backoff } from './backoff.js';
+import type { Link, OpenLink } from './links/link.js';
+
+const FIRST_LOOK_MS = 500;
+
+/** While another host is in use, looks now and then whether the first one completes a handshake again. */
+export class Failback {
+  firstHostIsBack = false;
+  readonly #backoff: Backoff;
+  readonly #nextLook = new Alarm(() => this.#look());
+  readonly #deadline = new Alarm(() => this.watch());
+  #probe: Link | undefined;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly openLink: OpenLink,
+    private readonly onBack: () => void,
+  ) {
+    this.#backoff = new Backoff(settings.reconnectionDelay, FIRST_LOOK_MS);
+  }
+
+  watch(): void {
+    this.stop();
+    const { hostSelection, reconnectionDelay } = this.settings;
+    if (hostSelection === 'in-order' && reconnectionDelay > 0) this.#nextLook.set(this.#backoff.next());
+  }
+
+  stop(): void {
+    this.firstHostIsBack = false;
+    this.#nextLook.clear();
+    this.#deadline.clear();
+    this.#probe?.destroy();
+    this.#probe = undefined;
+  }
+
+  /** The first host has worked. Until it does, one that only shakes hands is tried less and less often. */
+  reset(): void {
+    this.#backoff.reset();
+  }
+
+  #look(): void {
+    this.#deadline.set(this.settings.soTimeout);
+    this.#probe = this.openLink(this.settings.endpoints[0] as Endpoint, {
+      ready: () => {
+        this.stop();
+        this.firstHostIsBack = true;
+        this.onBack();
+      },
+      closed: () => this.watch(),
+      acknowledged() {},
+      refused() {},
+    });
+  }
+}

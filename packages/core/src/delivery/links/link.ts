@@ -1,0 +1,32 @@
+import type { Problem } from '../../event/warning.js';
+import type { Endpoint } from '../../options/settings.js';
+import type { Batch } from '../../wire/records.js';
+
+/** One connection, of whatever protocol. */
+export interface Link {
+  /** The most that a frame adds to its payload. */
+  readonly overhead: number;
+  /** False where a record counts as acknowledged once it is written. */
+  readonly acknowledges: boolean;
+  /** True when the link should be replaced as soon as nothing is in flight. */
+  readonly spent?: boolean;
+  /** What the link waits for, to complete "gave no answer to …". */
+  readonly awaiting: string;
+  send(batch: Batch): void;
+  requestAck?(): void;
+  /** Parts in good order. It is followed by `destroy` if it takes too long. */
+  end(): Promise<void>;
+  destroy(): void;
+}
+
+/** A link calls these from the event loop alone, and none after `closed`, `end` or `destroy`. */
+export interface LinkListener {
+  ready(): void;
+  /** For the oldest records in flight. */
+  acknowledged(count: number): void;
+  /** The oldest record in flight is refused for good. */
+  refused(problem: Problem): void;
+  closed(problem: Problem): void;
+}
+
+export type OpenLink = (endpoint: Endpoint, listener: LinkListener) => Link;

@@ -1,0 +1,162 @@
+import type { Socket } from 'node:net';
+import { TLSSocket } from 'node:tls';
+import type SMTPConnection from 'nodemailer/lib/smtp-connection';
+import { LogferryWarning, messageOf } from '../../event/warning.js';
+import { composeMail } from '../../format/mail/mime.js';
+import { connect, explain, hostOf, unverifiedTlsOptions } from '../../net/connect.js';
+import type { TlsContext } from '../../net/tls-context.js';
+import { verifyServer } from '../../net/verify.js';
+import { loadModule } from '../../options/load-module.js';
+import type { Endpoint } from '../../options/settings.js';
+import { type Batch, recordsOf } from '../../wire/records.js';
+import type { DeliveryConfig, Observer } from '../sink.js';
+import type { Link, LinkListener } from './link.js';
+
+/** One conversation with a mail server, through nodemailer. Each record is a mail. */
+export class MailLink implements Link {
+  readonly overhead = 0;
+  readonly acknowledges = true;
+  readonly awaiting = 'the SMTP dialogue; check the port and smtpProtocol';
+  /** Servers do not like idle clients, so the link ends with its mails. */
+  spent = false;
+  readonly #socket: Socket;
+  #smtp: SMTPConnection | undefined;
+  #mails: Promise<void> = Promise.resolve();
+  #loggingIn = false;
+  #done = false;
+
+  constructor(
+    private readonly endpoint: Endpoint,
+    private readonly config: DeliveryConfig,
+    private readonly tls: TlsContext | undefined,
+    private readonly observer: Observer,
+    private readonly listener: LinkListener,
+  ) {
+    const smtps = config.smtpProtocol === 'smtps';
+    this.#socket = connect(endpoint, smtps ? tls : undefined, () =>
+      this.#greet(smtps).catch((error) => this.#fail(error)),
+    );
+    this.#socket.on('error', (error) => this.#fail(error));
+  }
+
+  send(batch: Batch): void {
+    this.spent = true;
+    for (const { payload, time } of recordsOf(batch))
+      this.#mails = this.#mails.then(() => this.#deliver(payload, time));
+  }
+
+  async end(): Promise<void> {
+    const smtp = this.#done ? undefined : this.#smtp;
+    this.#done = true;
+    if (smtp && this.spent) await new Promise((resolve) => smtp.once('end', resolve).quit());
+  }
+
+  destroy(): void {
+    this.#done = true;
+    this.#smtp?.close();
+    this.#socket.destroy();
+  }
+
+  async #greet(smtps: boolean): Promise<void> {
+    const { config, tls, endpoint } = this;
+    const Connection = loadModule<typeof SMTPConnection>('nodemailer/lib/smtp-connection', config.moduleBase);
+    const smtp = new Connection({
+      connection: this.#socket,
+      host: hostOf(endpoint),
+      secure: smtps,
+      secured: smtps,
+      ignoreTLS: !tls,
+      tls: tls && unverifiedTlsOptions(endpoint, tls),
+      // The dialer keeps the deadline.
+      greetingTimeout: 2 * config.soTimeout,
+      socketTimeout: 2 * config.soTimeout,
+      transactionLog: config.smtpDebug,
+      logger: config.smtpDebug && this.#debugLogger(),
+    });
+    this.#smtp = smtp
+      .on('error', (error) => this.#fail(error))
+      .on('end', () => this.#fail(new Error('the server hung up')));
+    await new Promise<void>((resolve, reject) => smtp.connect((error) => (error ? reject(error) : resolve())));
+    if (tls && !smtps) this.#checkStartTls(smtp, tls);
+    if (!this.#done) this.listener.ready();
+  }
+
+  /** Nothing but the greeting has been said yet. */
+  #checkStartTls(smtp: SMTPConnection, tls: TlsContext): void {
+    const socket: unknown = Reflect.get(smtp, '_socket');
+    if (socket instanceof TLSSocket) {
+      verifyServer(socket, tls.setup.values, hostOf(this.endpoint));
+      return;
+    }
+    const { useTls, smtpPassword, acceptedCertificateFingerprints, ca, keystorePath } = this.config;
+    if (!(smtp.secure || useTls || smtpPassword || acceptedCertificateFingerprints || ca || keystorePath)) return;
+    const fix = useTls ? '' : ` To send ${smtpPassword ? 'the password' : 'mail'} in the clear, set useTls to false`;
+    throw new LogferryWarning('LOGFERRY_TLS', `the server does not offer STARTTLS${fix && '.'}${fix}`);
+  }
+
+  async #deliver(payload: Buffer, time: number): Promise<void> {
+    const smtp = this.#smtp as SMTPConnection;
+    try {
+      if (this.#done) return;
+      await this.#logIn(smtp);
+      const { envelope, bytes } = await composeMail(payload, time, this.config, this.config.moduleBase);
+      const rejected = await new Promise<string[]>((resolve, reject) => {
+        smtp.send(envelope, bytes, (error, info) => (error ? reject(error) : resolve(info?.rejected ?? [])));
+      });
+      if (rejected.length > 0)
+        this.observer.warn('LOGFERRY_MAIL_REFUSED', `a mail went out, but not to ${rejected.join(', ')}`);
+      if (!this.#done) this.listener.acknowledged(1);
+    } catch (error) {
+      if (this.#done) return;
+      if (!(replyCode(error) >= 500)) return this.#fail(error);
+      this.listener.refused({ code: 'LOGFERRY_MAIL_REFUSED', message: this.#withoutPassword(messageOf(error)) });
+      if (!this.#done) await new Promise((resolve) => smtp.reset(resolve));
+    }
+  }
+
+  async #logIn(smtp: SMTPConnection): Promise<void> {
+    const { smtpUsername: user, smtpPassword: pass } = this.config;
+    if (!user || smtp.authenticated) return;
+    this.#loggingIn = true;
+    try {
+      await new Promise<void>((resolve, reject) =>
+        smtp.login({ user, pass }, (error) => (error ? reject(error) : resolve())),
+      );
+    } finally {
+      this.#loggingIn = false;
+    }
+  }
+
+  #debugLogger(): SMTPConnection['options']['logger'] {
+    const ignore = (): void => {};
+    const debug = ({ tnx }: { tnx?: string }, line: unknown): void => {
+      if (this.#loggingIn || (tnx !== 'client' && tnx !== 'server')) return;
+      this.observer.debug(`smtp ${tnx === 'client' ? '>' : '<'} ${this.#withoutPassword(String(line))}`);
+    };
+    return { debug, trace: ignore, info: ignore, warn: ignore, error: ignore, fatal: ignore };
+  }
+
+  /** A server may quote what we sent. */
+  #withoutPassword(text: string): string {
+    const { smtpUsername, smtpPassword } = this.config;
+    if (!smtpPassword) return text;
+    const encoded = [`\0${smtpUsername}\0${smtpPassword}`, smtpPassword].map((form) =>
+      Buffer.from(form).toString('base64'),
+    );
+    return [...encoded, smtpPassword].reduce((result, secret) => result.replaceAll(secret, '***'), text);
+  }
+
+  #fail(error: unknown): void {
+    if (this.#done) return;
+    const { code, message } = explain(
+      error,
+      this.spent || replyCode(error) < 500 ? 'LOGFERRY_MAIL_DEFERRED' : 'LOGFERRY_UNREACHABLE',
+    );
+    this.destroy();
+    this.listener.closed({ code, message: this.#withoutPassword(message) });
+  }
+}
+
+function replyCode(error: unknown): number {
+  return Number((error as { responseCode?: number }).responseCode);
+}

@@ -1,0 +1,33 @@
+import { plural } from '../format/text.js';
+import { type Batch, Flag, recordEnd, recordFlags, recordTime } from '../wire/records.js';
+
+/** A number of lost events, with the times of the first and the last. */
+export interface Loss {
+  count: number;
+  from: number;
+  to: number;
+}
+
+export function noLoss(): Loss {
+  return { count: 0, from: Infinity, to: -Infinity };
+}
+
+export function addLoss(loss: Loss, count: number, from: number, to = from): void {
+  loss.count += count;
+  loss.from = Math.min(loss.from, from);
+  loss.to = Math.max(loss.to, to);
+}
+
+export function lossOf(batches: readonly Batch[]): Loss {
+  const loss = noLoss();
+  for (const { bytes } of batches) {
+    for (let at = 0; at < bytes.length; at = recordEnd(bytes, at)) {
+      if (!(recordFlags(bytes, at) & Flag.notice)) addLoss(loss, 1, recordTime(bytes, at));
+    }
+  }
+  return loss;
+}
+
+export function describeLoss({ count, from, to }: Loss): string {
+  return `${plural(count, 'event')} lost between ${new Date(from).toISOString()} and ${new Date(to).toISOString()}`;
+}

@@ -1,0 +1,77 @@
+// The spool on disk, version 1. docs/spool.md describes it; wire/records.ts lays out a record.
+import zlib from 'node:zlib';
+import type { PayloadKind } from '../../format/payload.js';
+import { CHECKSUM_AT, LENGTH_AT, RECORD_HEADER_BYTES, recordEnd } from '../../wire/records.js';
+
+export const SPOOL_VERSION = 1;
+export const CURSOR_BYTES = 8;
+
+/** UTF-8 has no byte FF or FE, so no event's text can pass for a record when the reader looks for one. */
+const MARKER = Buffer.from([0xff, 0x4c, 0x46, 0xfe]);
+const MARKER_WORD = MARKER.readUInt32LE(0);
+
+/** The version is in the name, where no damage to the content can reach it. */
+export function segmentName(stamp: number, owner: string, kind: PayloadKind): string {
+  return `${String(stamp).padStart(15, '0')}-${owner}.${kind}.v${SPOOL_VERSION}.seg`;
+}
+
+export function parseSegmentName(name: string): { stamp: number; kind: string; version: number } | undefined {
+  const [, stamp, kind = '', version] = /^(\d+)-\w+\.(\w+)\.v(\d+)\.seg$/.exec(name) ?? [];
+  return stamp ? { stamp: Number(stamp), kind, version: Number(version) } : undefined;
+}
+
+/** Fills in each record's marker and checksum. */
+export function seal(records: Buffer): void {
+  for (let at = 0; at < records.length; at = recordEnd(records, at)) {
+    records.writeUInt32LE(MARKER_WORD, at);
+    records.writeUInt32LE(checksum(records, at), at + CHECKSUM_AT);
+  }
+}
+
+/** A stretch of whole records, or of damage. */
+export interface Run {
+  readonly start: number;
+  readonly end: number;
+  readonly intact: boolean;
+  /** For damage, the records that are seen to begin in it, and at least one. */
+  readonly count: number;
+}
+
+export function scan(bytes: Buffer): Run[] {
+  const runs: Run[] = [];
+  for (let at = 0; at < bytes.length; ) {
+    const start = at;
+    const intact = isIntact(bytes, at);
+    let count = 0;
+    do {
+      count++;
+      const next = intact ? recordEnd(bytes, at) : bytes.indexOf(MARKER, at + 1);
+      at = next < 0 ? bytes.length : next;
+    } while (at < bytes.length && isIntact(bytes, at) === intact);
+    runs.push({ start, end: at, intact, count });
+  }
+  return runs;
+}
+
+export function encodeCursor(offset: number): Buffer {
+  const cursor = Buffer.alloc(CURSOR_BYTES);
+  cursor.writeUInt32LE(offset, 0);
+  cursor.writeUInt32LE(zlib.crc32(cursor.subarray(0, 4)), 4);
+  return cursor;
+}
+
+/** A damaged cursor reads as 0: events repeat, and none is lost. */
+export function decodeCursor(cursor: Buffer): number {
+  const offset = cursor.length === CURSOR_BYTES ? cursor.readUInt32LE(0) : 0;
+  return encodeCursor(offset).equals(cursor) ? offset : 0;
+}
+
+function isIntact(bytes: Buffer, at: number): boolean {
+  if (at + RECORD_HEADER_BYTES > bytes.length || bytes.readUInt32LE(at) !== MARKER_WORD) return false;
+  return recordEnd(bytes, at) <= bytes.length && bytes.readUInt32LE(at + CHECKSUM_AT) === checksum(bytes, at);
+}
+
+function checksum(bytes: Buffer, at: number): number {
+  const start = at + LENGTH_AT;
+  return zlib.crc32(new Uint8Array(bytes.buffer, bytes.byteOffset + start, recordEnd(bytes, at) - start));
+}

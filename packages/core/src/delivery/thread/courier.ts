@@ -1,0 +1,117 @@
+import { getDefaultResultOrder } from 'node:dns';
+import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import type { Counters } from '../counters.js';
+import type { DeliveryConfig } from '../sink.js';
+import type { Command, Report } from './messages.js';
+import { Station } from './station.js';
+
+declare const DELIVERY_THREAD_SOURCE: string;
+
+export interface ThreadData {
+  readonly config: DeliveryConfig;
+  readonly countersMemory: SharedArrayBuffer;
+  readonly port: MessagePort;
+  readonly dnsOrder: ReturnType<typeof getDefaultResultOrder>;
+}
+
+export interface CourierListener {
+  report(report: Report): void;
+  /** Delivery goes on in place. If the thread had `started`, what it held is gone. */
+  threadFailed(error: unknown, started: boolean): void;
+}
+
+/** Carries commands to the station and reports back, whether it runs in a worker thread or in place. */
+export class Courier {
+  #route: { worker: Worker; port: MessagePort } | Station | undefined;
+  /** Kept until the worker has started, in case it never does. */
+  #unconfirmed: Command[] | undefined;
+
+  constructor(
+    private readonly config: DeliveryConfig,
+    private readonly counters: Counters,
+    private readonly listener: CourierListener,
+  ) {
+    try {
+      this.#route = config.useThread ? this.#startThread() : this.#inPlace();
+    } catch (error) {
+      this.#route = this.#inPlace();
+      listener.threadFailed(error, false);
+    }
+  }
+
+  get isThreaded(): boolean {
+    return this.#route !== undefined && !(this.#route instanceof Station);
+  }
+
+  send(command: Command): void {
+    if (this.#route instanceof Station) {
+      this.#route.handle(command);
+    } else {
+      this.#unconfirmed?.push(command);
+      this.#route?.port.postMessage(command);
+    }
+  }
+
+  /** Takes the reports that are waiting, for a caller that blocks the event loop. */
+  collectReports(): void {
+    const route = this.#route;
+    if (!route || route instanceof Station) return;
+    for (let next = receiveMessageOnPort(route.port); next; next = receiveMessageOnPort(route.port))
+      this.#receive(next.message);
+  }
+
+  dismiss(): void {
+    const route = this.#route;
+    this.#route = this.#unconfirmed = undefined;
+    if (!route || route instanceof Station) return;
+    route.port.close();
+    void route.worker.terminate();
+  }
+
+  #inPlace(): Station {
+    return new Station(this.config, this.counters, this.listener.report);
+  }
+
+  #startThread(): { worker: Worker; port: MessagePort } {
+    const { port1: port, port2 } = new MessageChannel();
+    const workerData: ThreadData = {
+      config: this.config,
+      countersMemory: this.counters.memory,
+      port: port2,
+      dnsOrder: getDefaultResultOrder(),
+    };
+    const worker = new Worker(DELIVERY_THREAD_SOURCE, {
+      eval: true,
+      name: 'logferry',
+      workerData,
+      transferList: [port2],
+      // The application's preloads must not run here: one that makes a logger would start threads without end.
+      execArgv: [],
+      env: { ...process.env, NODE_OPTIONS: '' },
+      // Piping these would cost the application listeners on its own streams.
+      stdout: true,
+      stderr: true,
+      resourceLimits: { maxYoungGenerationSizeMb: 4 },
+    });
+    worker.on('error', (error) => this.#fallBack(error)).on('exit', () => this.#fallBack(new Error('it ended')));
+    worker.unref();
+    port.on('message', (report: Report) => this.#receive(report)).unref();
+    this.#unconfirmed = [];
+    return { worker, port };
+  }
+
+  #receive(report: Report): void {
+    if (report.type === 'started') this.#unconfirmed = undefined;
+    else this.listener.report(report);
+  }
+
+  #fallBack(error: unknown): void {
+    if (!this.isThreaded) return;
+    this.collectReports();
+    const unconfirmed = this.#unconfirmed;
+    this.dismiss();
+    this.#route = this.#inPlace();
+    this.listener.threadFailed(error, !unconfirmed);
+    for (const command of unconfirmed ?? [{ type: 'start' }]) this.send(command);
+  }
+}

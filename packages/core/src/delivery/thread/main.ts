@@ -1,0 +1,21 @@
+// The delivery thread's program. The build bundles it and inlines it as text: see tools/worker-source.ts.
+import { setDefaultResultOrder } from 'node:dns';
+import { workerData } from 'node:worker_threads';
+import { Counters } from '../counters.js';
+import type { ThreadData } from './courier.js';
+import type { Command, Report } from './messages.js';
+import { Station } from './station.js';
+
+const { config, countersMemory, port, dnsOrder } = workerData as ThreadData;
+const counters = new Counters(countersMemory);
+
+function report(message: Report): void {
+  port.postMessage(message);
+  // The application's thread may be blocked, waiting for just this.
+  counters.wakeWaiters();
+}
+
+setDefaultResultOrder(dnsOrder);
+const station = new Station(config, counters, report);
+report({ type: 'started' });
+port.on('message', (command: Command) => station.handle(command));

@@ -1,0 +1,10 @@
+export { type Appender, createAppender } from './appenders/appender.js';
+export type { FlushOptions, Stats } from './appenders/channel.js';
+export { PendingAckMessageError } from './appenders/errors.js';
+export type { AppendedEvent } from './appenders/plain-entry.js';
+export { UldpLogMessage } from './appenders/uldp-log-message.js';
+export { type UldpConnectionSettings, UldpSender } from './appenders/uldp-sender.js';
+export type { LogEvent } from './event/event.js';
+export type { LogferryWarning } from './event/warning.js';
+export { LmiLogEvent } from './lmi/lmi-log-event.js';
+export type { LogferryOptions } from './options/types.generated.js';

@@ -1,0 +1,40 @@
+// For Logferry's own packages, which are released together. It is no public interface, and may change in any release.
+export { CoreAppender } from './appenders/appender.js';
+export { moduleBase } from './appenders/configure.js';
+export { within } from './delivery/alarm.js';
+export { Backoff } from './delivery/backoff.js';
+export { attempt } from './event/attempt.js';
+export { withoutColours } from './event/colours.js';
+export { type Entry, type EventDetails, timeOf } from './event/entry.js';
+export { describeError, fullStack, isErrorLike, lineWithStacks } from './event/errors.js';
+export type { ErrorInfo, Location } from './event/event.js';
+export {
+  type Level,
+  type LevelScale,
+  levelOfSeverity,
+  nearest,
+  rankOf,
+  resolveLevel,
+  standardLevel,
+} from './event/levels.js';
+export { LMI_KEY, lmiTextOf } from './event/lmi-text.js';
+export { toLocation } from './event/location.js';
+export { parseJsonObject, read, textOf, toFields } from './event/values.js';
+export { LogferryWarning, messageOf, type Warn } from './event/warning.js';
+export { withoutFinalNewline } from './format/layout.js';
+export { escapeControls } from './format/text.js';
+export { connect, explain } from './net/connect.js';
+export { createListener, peerName } from './net/listen.js';
+export { prepareTls, TlsContext } from './net/tls-context.js';
+export { OptionError } from './options/error.js';
+export { parseOptions } from './options/parse.js';
+export { defaultPort } from './options/protocols.js';
+export { type Endpoint, endpointName } from './options/settings.js';
+export { OPTION_GROUPS, OPTIONS, type OptionName } from './options/table.js';
+export type { AnyOptions } from './options/types.generated.js';
+export { decodeAddress } from './wire/address.js';
+export { ByteQueue } from './wire/byte-queue.js';
+export { RELP_OFFERS } from './wire/relp.js';
+export { RelpReader, relpFrame } from './wire/relp-frames.js';
+export { notSpeaking, ProtocolError, preview } from './wire/session.js';
+export { logHeaderBytes, originBytes, ULDP, words } from './wire/uldp-frames.js';
