@@ -1,0 +1,1 @@
+export { configure, flush, type LogferryAppenderConfig, stats } from './appender.js';

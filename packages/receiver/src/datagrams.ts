@@ -1,0 +1,48 @@
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { isIPv6 } from 'node:net';
+import { attempt, endpointName, messageOf, type Warn } from '@logferry/core/internal';
+import type { EventHandler } from './connection.js';
+import type { ReceiverSettings } from './options.js';
+import { parseSyslog } from './parse-syslog.js';
+import type { Receiver } from './receiver.js';
+
+/** Datagrams cannot be held back, so only so many wait for a slow `onEvent`. */
+const MAX_WAITING_DATAGRAMS = 10_000;
+const DATAGRAM_BUFFER_BYTES = 4 * 1024 * 1024;
+
+export async function receiveDatagrams(
+  { endpoint }: ReceiverSettings,
+  onEvent: EventHandler,
+  warn: Warn,
+): Promise<Receiver> {
+  const { host, port } = endpoint as { host: string; port: number };
+  const socket = createSocket({ type: isIPv6(host) ? 'udp6' : 'udp4' });
+  let handled: Promise<unknown> = Promise.resolve();
+  let waiting = 0;
+  let dropped = 0;
+  socket.on('message', (bytes, sender) => {
+    if (waiting === MAX_WAITING_DATAGRAMS) return void dropped++;
+    const event = parseSyslog(bytes.toString(), endpointName({ host: sender.address, port: sender.port }), Date.now());
+    waiting++;
+    handled = handled
+      .then(() => onEvent(event))
+      .catch((error) => warn('LOGFERRY_HANDLER_FAILED', `onEvent failed: ${messageOf(error)}`))
+      .finally(() => {
+        if (--waiting > MAX_WAITING_DATAGRAMS / 2 || dropped === 0) return;
+        warn('LOGFERRY_DROPPED', `dropped ${dropped} datagrams, because onEvent is too slow`);
+        dropped = 0;
+      });
+  });
+  try {
+    await once(socket.bind(port, host), 'listening');
+  } catch (error) {
+    socket.close();
+    throw error;
+  }
+  socket.on('error', (error) => warn('LOGFERRY_UNREACHABLE', error.message));
+  // Some systems refuse a size past their limit, and then the default stays.
+  attempt(() => socket.setRecvBufferSize(DATAGRAM_BUFFER_BYTES));
+  let closed: Promise<void> | undefined;
+  return { port: socket.address().port, close: () => (closed ??= new Promise((resolve) => socket.close(resolve))) };
+}

@@ -1,0 +1,24 @@
+import { ProtocolError } from '@logferry/core/internal';
+import type { ReceivedEvent } from '../event.js';
+
+export type Step =
+  | { readonly type: 'event'; readonly event: ReceivedEvent }
+  /** To be sent once the steps before it are done. */
+  | { readonly type: 'reply'; readonly bytes: Buffer }
+  /** The input is a zlib stream from `rest` on. */
+  | { readonly type: 'inflate'; readonly rest: Buffer }
+  | { readonly type: 'close' };
+
+/** The listening side of one connection: bytes in, steps out. It throws a ProtocolError for garbage. */
+export interface Decoder {
+  receive(chunk: Buffer): Iterable<Step>;
+  /** The peer has finished sending. */
+  end?(): Iterable<Step>;
+  /** Acknowledges, unasked, the events whose steps are done and that no reply has covered. */
+  acknowledge?(): Buffer | undefined;
+}
+
+export function checkSize(claimed: number, limit: number): void {
+  if (claimed > limit)
+    throw new ProtocolError(`a frame claims ${claimed} bytes, and the limit is ${limit} (maxMessageSize)`);
+}

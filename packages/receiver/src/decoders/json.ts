@@ -1,0 +1,37 @@
+import { ByteQueue, notSpeaking, ProtocolError } from '@logferry/core/internal';
+import { parseJsonEvent } from '../parse-json.js';
+import type { Decoder, Step } from './decoder.js';
+import { LineReader } from './lines.js';
+
+const JAVA_STREAM_START = 0xac;
+
+/** The `socket` protocol: one JSON object a line. */
+export class JsonDecoder implements Decoder {
+  readonly #input = new ByteQueue();
+  readonly #lines: LineReader;
+
+  constructor(
+    private readonly peer: string,
+    maxMessageSize: number,
+  ) {
+    this.#lines = new LineReader(this.#input, maxMessageSize);
+  }
+
+  *receive(chunk: Buffer): Iterable<Step> {
+    this.#input.push(chunk);
+    for (let line = this.#nextLine(); line; line = this.#nextLine()) {
+      const text = line.toString();
+      if (text.trim()) yield { type: 'event', event: parseJsonEvent(text, this.peer) };
+    }
+  }
+
+  /** Binary data may hold no line break for a long time, so it is told by its first byte. */
+  #nextLine(): Buffer | undefined {
+    const first = this.#input.at(0);
+    if (first === JAVA_STREAM_START)
+      throw new ProtocolError('the peer sends Java objects, which are never read; set its wireFormat to "json"');
+    if (first !== undefined && !'{ \t\r\n'.includes(String.fromCharCode(first)))
+      throw notSpeaking('JSON lines', this.#input.peek());
+    return this.#lines.next();
+  }
+}

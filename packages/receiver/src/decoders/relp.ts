@@ -1,0 +1,51 @@
+import { ProtocolError, RELP_OFFERS, RelpReader, relpFrame } from '@logferry/core/internal';
+import { parseSyslog } from '../parse-syslog.js';
+import type { Decoder, Step } from './decoder.js';
+
+const LAST_TRANSACTION = 999_999_999;
+/** However low maxMessageSize is, the offers must fit. */
+const MIN_FRAME_LIMIT = 256;
+
+export class RelpDecoder implements Decoder {
+  readonly #reader: RelpReader;
+  #lastTransaction = 0;
+  #responses = '';
+
+  constructor(
+    private readonly peer: string,
+    maxMessageSize: number,
+  ) {
+    this.#reader = new RelpReader(Math.max(maxMessageSize, MIN_FRAME_LIMIT));
+  }
+
+  *receive(chunk: Buffer): Iterable<Step> {
+    const frame = this.#reader;
+    frame.push(chunk);
+    while (frame.next()) {
+      const { transaction } = frame;
+      const isOpen = this.#lastTransaction > 0;
+      const due = (this.#lastTransaction % LAST_TRANSACTION) + 1;
+      if (transaction !== due) throw new ProtocolError(`transaction ${transaction} came where ${due} was due`);
+      this.#lastTransaction = transaction;
+      if (isOpen && frame.is('syslog')) {
+        yield { type: 'event', event: parseSyslog(frame.data.toString(), this.peer, Date.now()) };
+        this.#responses += `${transaction} rsp 6 200 OK\n`;
+      } else if (!isOpen && frame.is('open')) {
+        this.#responses += relpFrame(transaction, 'rsp', `200 OK\n${RELP_OFFERS}`);
+      } else if (isOpen && frame.is('close')) {
+        this.#responses += relpFrame(transaction, 'rsp') + relpFrame(0, 'serverclose');
+        yield { type: 'close' };
+      } else {
+        throw new ProtocolError(`the RELP command "${frame.command}" is out of place`);
+      }
+    }
+    const bytes = this.acknowledge();
+    if (bytes) yield { type: 'reply', bytes };
+  }
+
+  acknowledge(): Buffer | undefined {
+    const responses = this.#responses;
+    this.#responses = '';
+    return responses ? Buffer.from(responses) : undefined;
+  }
+}

@@ -1,0 +1,50 @@
+import type { Socket } from 'node:net';
+import { Backoff, connect, endpointName, explain, LogferryWarning, type Warn } from '@logferry/core/internal';
+import type { Connections } from './connections.js';
+import type { ReceiverSettings } from './options.js';
+import type { Receiver } from './receiver.js';
+
+/** Rejects if the first attempt fails. After that, it rejoins whenever the hub comes back. */
+export function joinHub(settings: ReceiverSettings, connections: Connections, warn: Warn): Promise<Receiver> {
+  const { endpoint, tls, reconnectionDelay, connectTimeoutMs } = settings;
+  const backoff = new Backoff(reconnectionDelay);
+  let state: 'starting' | 'joined' | 'rejoining' | 'closed' = 'starting';
+  let socket: Socket;
+  let retry: NodeJS.Timeout | undefined;
+
+  async function close(): Promise<void> {
+    state = 'closed';
+    clearTimeout(retry);
+    await connections.stop();
+    socket.destroy();
+  }
+
+  return new Promise((resolve, reject) => {
+    const dial = (): void => {
+      const startedAt = performance.now();
+      let failure: unknown = new Error('the hub closed the connection');
+      socket = connect(endpoint, tls, () => {
+        state = 'joined';
+        void connections.serve(socket.setTimeout(0));
+        resolve({ port: 'port' in endpoint ? endpoint.port : 0, close });
+      }).ref();
+      socket.setTimeout(connectTimeoutMs, () => socket.destroy(new Error('the hub does not answer')));
+      socket.on('error', (error) => (failure = error));
+      socket.once('close', () => {
+        if (state === 'closed') return;
+        const { code, message } = explain(
+          failure,
+          state === 'joined' ? 'LOGFERRY_CONNECTION_LOST' : 'LOGFERRY_UNREACHABLE',
+        );
+        const text = `${endpointName(endpoint)}: ${message}`;
+        if (state === 'starting') return reject(new LogferryWarning(code, text));
+        const lasted = state === 'joined' && performance.now() - startedAt > 1000;
+        if (lasted) backoff.reset();
+        if (state === 'joined') warn(code, text);
+        state = 'rejoining';
+        if (reconnectionDelay > 0) retry = setTimeout(dial, backoff.next());
+      });
+    };
+    dial();
+  });
+}

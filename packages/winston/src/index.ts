@@ -1,0 +1,1 @@
+export { LogferryTransport, LogferryTransport as default, type LogferryTransportOptions } from './transport.js';

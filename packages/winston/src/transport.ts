@@ -1,0 +1,102 @@
+import type { FlushOptions, LogferryOptions, Stats } from '@logferry/core';
+import { CoreAppender, type LevelScale } from '@logferry/core/internal';
+import TransportStream from 'winston-transport';
+import { type Info, WinstonEntry } from './entry.js';
+
+export type LogferryTransportOptions = LogferryOptions & TransportStream.TransportStreamOptions;
+
+// biome-ignore format: a short list
+const WINSTON_KEYS = ['level', 'format', 'silent', 'handleExceptions', 'handleRejections', 'highWaterMark', 'name', 'log', 'logv', 'close'];
+
+/** Emits 'connect', 'disconnect' and 'warn', and never 'error', which would make winston remove it. */
+export class LogferryTransport extends TransportStream {
+  readonly #options: LogferryTransportOptions;
+  #appender: CoreAppender;
+  #loggers = 0;
+  /** The entry before the transport's own `format` copied it, which loses an Error's message and stack. */
+  #original: Info | undefined;
+
+  /** Throws at once for a wrong option. */
+  constructor(options: LogferryTransportOptions) {
+    super(options ?? undefined);
+    this.#options = options;
+    this.#appender = this.#open();
+    this.on('pipe', () => this.#onAdded()).on('unpipe', () => this.#onRemoved());
+  }
+
+  /** Resolves once all logged so far is acknowledged; for plain TCP and UDP, written. */
+  flush(options?: FlushOptions): Promise<void> {
+    return this.#appender.flush(options);
+  }
+
+  stats(): Stats {
+    return this.#appender.stats();
+  }
+
+  override log(info: Info, next: () => void = () => {}): void {
+    this.#appender.write(info, this.#toEntry);
+    if (info?.exception === true || info?.rejection === true) this.#letWinstonExit();
+    // Always at once: a delayed callback holds up every other transport, and loses entries at `end`.
+    next();
+  }
+
+  override _write(info: Info, encoding: BufferEncoding, next: () => void): void {
+    this.#original = info;
+    try {
+      super._write(info, encoding, next);
+    } finally {
+      this.#original = undefined;
+    }
+  }
+
+  /** `logger.end()` waits for this. A loss is reported as a warning: an error here would crash the application. */
+  override _final(done: () => void): void {
+    void this.#close().then(done);
+  }
+
+  /** winston calls this when the first logger lets go, though another may still use the transport. */
+  override close = (): void => {
+    // `logger.configure` removes a transport and adds it again in one go.
+    queueMicrotask(() => this.#loggers === 0 && this.#close());
+  };
+
+  readonly #toEntry = (info: Info, appender: CoreAppender): WinstonEntry =>
+    new WinstonEntry(info, this.#original ?? info, appender, (this as { levels?: LevelScale }).levels);
+
+  #open(): CoreAppender {
+    const appender = new CoreAppender(this.#options, {
+      ownKeys: WINSTON_KEYS,
+      entryPoint: LogferryTransport.prototype._write,
+    });
+    appender.forwardEvents((name, value) => this.emit(name, value));
+    return appender;
+  }
+
+  #close(): Promise<void> {
+    return this.#appender.close().catch(() => {});
+  }
+
+  #onAdded(): void {
+    this.#loggers++;
+    if (this.#appender.isClosed) this.#appender = this.#open();
+  }
+
+  #onRemoved(): void {
+    this.#loggers--;
+    this.close();
+  }
+
+  /**
+   * After a crash winston waits 3 s for 'finish', through a listener that it has just added. Emitting that event would
+   * unpipe us while the application may still log, so only that listener is called.
+   */
+  #letWinstonExit(): void {
+    if (!Reflect.get(this, '_ending')) return;
+    Reflect.set(this, '_ending', false);
+    const finished = this.rawListeners('finish').at(-1);
+    const sent = this.#appender.drainsAtExit
+      ? Promise.resolve()
+      : this.flush({ timeout: this.#appender.settings.closeTimeout });
+    void sent.catch(() => {}).then(() => setImmediate(() => finished?.()));
+  }
+}
