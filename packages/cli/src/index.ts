@@ -1,0 +1,1 @@
+export { type LogRecord, readRecords } from './records/index.js';
