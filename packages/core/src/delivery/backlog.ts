@@ -2,10 +2,10 @@
 // the spool at once, and stay in memory only while the spool cannot take them.
 import { formatSize } from '../options/kinds.js';
 import type { Settings } from '../options/settings.js';
-import { type Batch, countEvents, type Limit, split } from '../wire/records.js';
+import { type Batch, type Limit, split } from '../wire/records.js';
 import { BatchQueue } from './batch-queue.js';
-import { type Loss, lossOf } from './loss.js';
-import type { SpooledBatch } from './spool/segment.js';
+import type { Stage } from './flush-waiters.js';
+import { type SpooledBatch, unsavedIn } from './spool/segment.js';
 import type { Spool } from './spool/spool.js';
 
 /** Tiny batches are joined, or a trickle of events would cost more in objects than in bytes. */
@@ -16,18 +16,21 @@ export function fullReason(option: 'maxBacklogSize' | 'maxSpoolSize', settings: 
 }
 
 export class Backlog {
-  /** How many records have ever joined the queue. Less `count`, how many have left it. */
-  entered = 0;
   readonly #memory = new BatchQueue();
 
   constructor(
     private readonly settings: Settings,
     private readonly spool: Spool | undefined,
-    private readonly onDrop: (loss: Loss, reason: string) => void,
+    private readonly onDrop: (batches: Batch[], reason: string) => void,
   ) {}
 
   get count(): number {
     return this.#memory.count + (this.spool?.count ?? 0);
+  }
+
+  /** In the order in which a record passes them. */
+  get stages(): [Stage, ...Stage[]] {
+    return this.spool ? [this.#memory, this.spool] : [this.#memory];
   }
 
   get memoryBytes(): number {
@@ -36,18 +39,17 @@ export class Backlog {
 
   /** Events that the end of the process would lose. */
   get unsaved(): number {
-    return this.#memory.toArray().reduce((sum, batch) => sum + countEvents(batch), 0);
+    return unsavedIn(this.#memory.toArray()) + (this.spool?.unsaved ?? 0);
   }
 
   add(batch: Batch): void {
-    this.#spill();
-    const rest = this.spool && this.#memory.count === 0 ? this.#toSpool(batch, this.spool) : batch;
+    this.spill();
+    const rest = this.#memory.count === 0 ? this.#toSpool(batch) : batch;
     if (rest) this.#toMemory(rest);
   }
 
-  /** Our own notice, which may use the spool's reserve and is never refused. */
+  /** Our own notice, which may use the spool's reserve. */
   addNotice(notice: Batch): void {
-    this.entered++;
     if (this.#memory.count > 0 || !this.spool?.write(notice)) this.#memory.push(notice);
   }
 
@@ -61,46 +63,43 @@ export class Backlog {
   /** The records have been acknowledged, or given up. */
   settle(batch: SpooledBatch): void {
     this.spool?.settle(batch);
-    this.#spill();
+    this.spill();
   }
 
   /** Moves what it can to disk, and returns once it is there. */
   save(): void {
     this.spool?.retryNow();
-    this.#spill();
+    this.spill();
     this.spool?.sync();
   }
 
-  #spill(): void {
-    const { spool } = this;
-    while (spool?.usable && this.#memory.count > 0) {
-      const [oldest] = split(this.#memory.first as Batch, { bytes: spool.room });
-      const written = oldest && spool.write(oldest);
-      if (!written) return;
-      this.#memory.shift({ count: written });
+  /** Offers the spool what waits in memory. */
+  spill(): void {
+    for (let oldest = this.#memory.first; oldest; oldest = this.#memory.first) {
+      const rest = this.#toSpool(oldest);
+      if (rest !== oldest) this.#memory.shift({ count: oldest.count - (rest?.count ?? 0) });
+      if (rest) return;
     }
   }
 
   /** Returns what has to stay in memory. */
-  #toSpool(batch: Batch, spool: Spool): Batch | undefined {
-    const { whenFull } = this.settings;
-    const reason = fullReason('maxSpoolSize', this.settings);
+  #toSpool(batch: Batch): Batch | undefined {
+    const { spool, settings } = this;
     let rest: Batch | undefined = batch;
-    while (rest && spool.usable) {
+    while (rest && spool?.usable) {
       const [head] = split(rest, { bytes: spool.room });
       if (head) {
         const written = spool.write(head);
         if (written === 0) break;
-        this.entered += written;
         rest = split<Batch>(rest, { count: written })[1];
-      } else if (whenFull === 'block') {
+      } else if (settings.whenFull === 'block' || !spool.roomIsKnown) {
         break;
-      } else if (whenFull === 'drop-oldest' && spool.canMakeRoomFor(rest)) {
-        this.onDrop(lossOf(spool.evictOldest()), reason);
+      } else if (settings.whenFull === 'drop-oldest' && spool.canMakeRoomFor(rest)) {
+        this.onDrop(spool.evictOldest(), fullReason('maxSpoolSize', settings));
       } else {
         // A record that no spool of this size could hold must not take the following ones with it.
         const [refused, others]: [Batch?, Batch?] = split(rest, spool.canMakeRoomFor(rest) ? {} : { count: 1 });
-        this.onDrop(lossOf([refused as Batch]), reason);
+        this.onDrop([refused as Batch], fullReason('maxSpoolSize', settings));
         rest = others;
       }
     }
@@ -118,11 +117,10 @@ export class Backlog {
       const excess = { bytes: memory.bytes - maxBacklogSize, count: memory.count - 1, atLeastOne: true };
       lost.push(memory.shift(excess) as Batch);
     }
-    if (lost.length > 0) this.onDrop(lossOf(lost), fullReason('maxBacklogSize', this.settings));
+    if (lost.length > 0) this.onDrop(lost, fullReason('maxBacklogSize', this.settings));
   }
 
   #push(batch: Batch): void {
-    this.entered += batch.count;
     const { last } = this.#memory;
     if (last && last.bytes.length < SMALL_BATCH_BYTES && batch.bytes.length < SMALL_BATCH_BYTES) {
       this.#memory.pop();

@@ -2,6 +2,8 @@ import { type Batch, type Limit, split } from '../wire/records.js';
 
 /** A first-in, first-out queue of records, held as batches. */
 export class BatchQueue<B extends Batch = Batch> {
+  /** How many records have ever joined, and not been popped. */
+  entered = 0;
   count = 0;
   bytes = 0;
   #batches: (B | undefined)[] = [];
@@ -17,12 +19,14 @@ export class BatchQueue<B extends Batch = Batch> {
 
   push(batch: B): void {
     this.#batches.push(batch);
+    this.entered += batch.count;
     this.#account(batch, +1);
   }
 
   pop(): B | undefined {
     const batch = this.count > 0 ? this.#batches.pop() : undefined;
     if (batch) this.#account(batch, -1);
+    this.entered -= batch?.count ?? 0;
     return batch;
   }
 

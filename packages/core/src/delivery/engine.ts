@@ -41,18 +41,17 @@ export class Engine implements Sink {
   ) {
     const { spoolDirectory, maxQueueSize } = config;
     const pump = (): void => this.#pump();
-    const drop = (loss: Loss, reason: string): void => this.#drop(loss, reason);
-    const found = (records: number, events: number): void => this.#onFound(records, events);
-    this.#spool = spoolDirectory
-      ? new Spool(spoolDirectory, config, { warn: observer.warn, found, lost: drop, changed: pump })
-      : undefined;
-    this.#backlog = new Backlog(config, this.#spool, drop);
+    this.#spool = spoolDirectory ? this.#createSpool(spoolDirectory) : undefined;
+    this.#backlog = new Backlog(config, this.#spool, (batches, reason) => {
+      this.#drop(lossOf(batches), reason);
+      this.#notices.reclaim(batches);
+    });
     this.#window = new Window(
       maxQueueSize,
       (limit) => this.#backlog.take(limit),
       (events) => observer.counters.add('resent', events),
     );
-    this.#waiters = new FlushWaiters(this.#backlog, this.#window);
+    this.#waiters = new FlushWaiters([...this.#backlog.stages, this.#window]);
     this.#notices = new Notices(config, pump);
     this.#dialer = new Dialer(config, openLink, observer, {
       acknowledged: (count) => this.#onAcknowledged(count),
@@ -88,7 +87,6 @@ export class Engine implements Sink {
   }
 
   async drain(timeoutMs: number): Promise<void> {
-    this.#queueLossNotice();
     this.#backlog.save();
     this.#dialer.hurry(timeoutMs);
     const { failedRounds } = this.#dialer;
@@ -125,6 +123,25 @@ export class Engine implements Sink {
     await parted;
   }
 
+  #createSpool(directory: string): Spool {
+    const spool = new Spool(directory, this.config, {
+      warn: this.observer.warn,
+      found: (records, events) => {
+        this.#waiters.postpone(spool, records);
+        this.observer.counters.add('acceptedOffset', events);
+      },
+      damaged: (loss) => {
+        this.#waiters.postpone(spool, loss.count);
+        this.#drop(loss, 'the spool is damaged');
+      },
+      changed: () => {
+        this.#backlog.spill();
+        this.#pump();
+      },
+    });
+    return spool;
+  }
+
   get #hasWork(): boolean {
     return this.#window.count + this.#backlog.count > 0;
   }
@@ -135,6 +152,8 @@ export class Engine implements Sink {
 
   #pump(): void {
     const dialer = this.#dialer;
+    // The end may be near, and in the spool the notice outlives it.
+    if (this.#drains.size > 0) this.#queueLossNotice();
     if (dialer.link && dialer.wantsAnother && !this.#awaitsAnswer) dialer.replace();
     if (dialer.link) this.#send(dialer.link);
     // A mail server is called only when there is a mail.
@@ -195,7 +214,8 @@ export class Engine implements Sink {
   }
 
   #onLost({ code }: Problem): boolean {
-    if (code !== 'LOGFERRY_CONNECTION_LOST') this.#suspicion.excuse();
+    // A mail server says so when it refuses a mail, and a probe is no mail.
+    if (code !== 'LOGFERRY_CONNECTION_LOST' || this.config.protocol === 'smtp') this.#suspicion.excuse();
     else if (this.#suspicion.cut(this.#window.inFlight)) {
       this.#setAside({ code: 'LOGFERRY_SET_ASIDE', message: 'the collector keeps closing a working connection on it' });
     }
@@ -224,11 +244,5 @@ export class Engine implements Sink {
   #queueLossNotice(): void {
     const notice = this.#notices.take();
     if (notice) this.#backlog.addNotice(notice);
-  }
-
-  #onFound(records: number, events: number): void {
-    this.#backlog.entered += records;
-    this.#waiters.postpone(records);
-    this.observer.counters.add('acceptedOffset', events);
   }
 }

@@ -1,45 +1,47 @@
 /** A queue through which records pass in order. */
-interface Stage {
+export interface Stage {
+  /** How many records have ever joined. Less `count`, how many have left. */
   readonly entered: number;
   readonly count: number;
 }
 
 interface Waiter {
-  stage: Stage;
+  /** The stage that it waits at, and those still to come. */
+  readonly stages: Stage[];
   /** The wait at this stage is over once so many records have left it. */
   position: number;
   readonly done: (delivered: boolean) => void;
 }
 
-/** Follows the last record of each flush through the backlog and then through the window. */
+/** Follows the last record of each flush from stage to stage: through memory, the spool and the window. */
 export class FlushWaiters {
   readonly #waiters = new Set<Waiter>();
 
-  constructor(
-    private readonly backlog: Stage,
-    private readonly window: Stage,
-  ) {}
+  constructor(private readonly stages: readonly [Stage, ...Stage[]]) {}
 
   get any(): boolean {
     return this.#waiters.size > 0;
   }
 
   add(done: (delivered: boolean) => void): () => void {
-    const waiter = { stage: this.backlog, position: this.backlog.entered, done };
+    const waiter = { stages: [...this.stages], position: this.stages[0].entered, done };
     this.#waiters.add(waiter);
     return () => this.#waiters.delete(waiter);
   }
 
-  /** Records have joined the backlog at its front. */
-  postpone(count: number): void {
-    for (const waiter of this.#waiters) if (waiter.stage === this.backlog) waiter.position += count;
+  /** So many records will leave the stage out of their turn, or just have. */
+  postpone(stage: Stage, count: number): void {
+    for (const waiter of this.#waiters) if (waiter.stages[0] === stage) waiter.position += count;
   }
 
   review(): void {
     for (const waiter of this.#waiters) {
-      if (waiter.stage === this.backlog && passed(waiter))
-        Object.assign(waiter, { stage: this.window, position: this.window.entered });
-      if (waiter.stage === this.window && passed(waiter)) this.#finish(waiter, true);
+      const { stages } = waiter;
+      while (stages[0] && hasPassed(stages[0], waiter.position)) {
+        stages.shift();
+        waiter.position = stages[0]?.entered ?? 0;
+      }
+      if (stages.length === 0) this.#finish(waiter, true);
     }
   }
 
@@ -53,6 +55,6 @@ export class FlushWaiters {
   }
 }
 
-function passed({ stage, position }: Waiter): boolean {
-  return stage.entered - stage.count >= position;
+function hasPassed({ entered, count }: Stage, position: number): boolean {
+  return count === 0 || entered - count >= position;
 }

@@ -28,6 +28,12 @@ export function lossOf(batches: readonly Batch[]): Loss {
   return loss;
 }
 
+/** Reads what `describeLoss` wrote, wherever it stands in a payload. */
+export function parseLoss(text: string): Loss {
+  const [, count, from = '', to = ''] = /logferry: (\d+) events? lost between (\S+Z) and (\S+?Z)/.exec(text) ?? [];
+  return count ? { count: Number(count), from: Date.parse(from), to: Date.parse(to) } : noLoss();
+}
+
 export function describeLoss({ count, from, to }: Loss): string {
   return `${plural(count, 'event')} lost between ${new Date(from).toISOString()} and ${new Date(to).toISOString()}`;
 }

@@ -1,8 +1,8 @@
 import { encodeNotice } from '../format/payload.js';
 import type { Settings } from '../options/settings.js';
-import { type Batch, batchOf, Flag } from '../wire/records.js';
+import { type Batch, batchOf, countEvents, Flag, recordsOf } from '../wire/records.js';
 import { Alarm } from './alarm.js';
-import { addLoss, describeLoss, type Loss, noLoss } from './loss.js';
+import { addLoss, describeLoss, type Loss, noLoss, parseLoss } from './loss.js';
 
 /** Lets a burst of drops end, so that one notice covers it. */
 const QUIET_MS = 200;
@@ -27,6 +27,15 @@ export class Notices {
     if (count === 0 || this.settings.protocol === 'smtp') return;
     addLoss(this.#loss, count, from, to);
     this.#quiet.set(QUIET_MS);
+  }
+
+  /** These records are dropped. What the notices among them had to tell goes into the next one. */
+  reclaim(batches: readonly Batch[]): void {
+    for (const batch of batches.filter((batch) => countEvents(batch) < batch.count)) {
+      for (const { flags, payload } of recordsOf(batch)) {
+        if (flags & Flag.notice) this.note(parseLoss(payload.toString('latin1')));
+      }
+    }
   }
 
   /** To be asked while connected. */

@@ -5,7 +5,7 @@
 // - After a broken connection exactly the unacknowledged records go again, in order, before any from the backlog.
 import { countEvents, type Limit, weigh } from '../wire/records.js';
 import { BatchQueue } from './batch-queue.js';
-import type { SpooledBatch } from './spool/segment.js';
+import { type SpooledBatch, unsavedIn } from './spool/segment.js';
 
 export class Window {
   /** How many records have ever entered. Less `count`, how many have left. */
@@ -37,8 +37,7 @@ export class Window {
 
   /** Events that no spool holds. */
   get unsaved(): number {
-    const batches = [...this.#inFlight.toArray(), ...this.#toResend.toArray()];
-    return batches.reduce((sum, batch) => sum + (batch.place?.segment.exists ? 0 : countEvents(batch)), 0);
+    return unsavedIn([...this.#inFlight.toArray(), ...this.#toResend.toArray()]);
   }
 
   /** The next records that may be sent, which now count as in flight. `overhead` is what a frame adds to each. */

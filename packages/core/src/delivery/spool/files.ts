@@ -1,6 +1,4 @@
-import { closeSync, fsyncSync, openSync, readSync } from 'node:fs';
-import { open } from 'node:fs/promises';
-import { attempt } from '../../event/attempt.js';
+import { closeSync, openSync, readSync } from 'node:fs';
 
 export const FILE_MODE = 0o600;
 export const DIRECTORY_MODE = 0o700;
@@ -21,17 +19,4 @@ export function readRange(path: string, start: number, end: number): Buffer {
     0,
     withFile(path, 'r', (fd) => readSync(fd, bytes, 0, bytes.length, start)),
   );
-}
-
-// A path may be gone by the time it is synced, and not every system can sync a directory.
-const syncFlags = (path: string): string => (path.endsWith('.seg') ? 'r+' : 'r');
-
-export function syncNow(path: string): void {
-  attempt(() => withFile(path, syncFlags(path), fsyncSync));
-}
-
-export async function syncInBackground(path: string): Promise<void> {
-  const file = await open(path, syncFlags(path)).catch(() => undefined);
-  await file?.sync().catch(() => undefined);
-  await file?.close().catch(() => undefined);
 }

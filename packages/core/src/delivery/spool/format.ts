@@ -15,8 +15,14 @@ export function segmentName(stamp: number, owner: string, kind: PayloadKind): st
   return `${String(stamp).padStart(15, '0')}-${owner}.${kind}.v${SPOOL_VERSION}.seg`;
 }
 
-export function parseSegmentName(name: string): { stamp: number; kind: string; version: number } | undefined {
-  const [, stamp, kind = '', version] = /^(\d+)-\w+\.(\w+)\.v(\d+)\.seg$/.exec(name) ?? [];
+export interface SegmentName {
+  readonly stamp: number;
+  readonly kind: string;
+  readonly version: number;
+}
+
+export function parseSegmentName(name: string): SegmentName | undefined {
+  const [, stamp, kind = '', version] = /^(\d{1,15})-\w+\.(\w+)\.v(\d+)\.seg$/.exec(name) ?? [];
   return stamp ? { stamp: Number(stamp), kind, version: Number(version) } : undefined;
 }
 

@@ -66,6 +66,7 @@ export class Owner {
       renameSync(draft, this.folder);
     } catch (error) {
       this.#lock.close();
+      attempt(() => rmSync(draft, { recursive: true }));
       throw error;
     }
   }

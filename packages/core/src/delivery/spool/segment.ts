@@ -1,13 +1,30 @@
-import { appendFileSync, constants, readFileSync, rmSync, statSync, truncateSync, writeSync } from 'node:fs';
+import {
+  constants,
+  fsyncSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
+import { basename } from 'node:path';
 import { attempt } from '../../event/attempt.js';
-import type { Batch } from '../../wire/records.js';
-import { FILE_MODE, readRange, withFile } from './files.js';
-import { CURSOR_BYTES, decodeCursor, encodeCursor, scan, seal } from './format.js';
+import { type Batch, countEvents } from '../../wire/records.js';
+import { addLoss, lossOf, noLoss } from '../loss.js';
+import { readRange, withFile } from './files.js';
+import { CURSOR_BYTES, decodeCursor, encodeCursor, parseSegmentName, type SegmentName, scan, seal } from './format.js';
 
 /** A batch that may have come from the spool. */
 export interface SpooledBatch extends Batch {
   /** `shift` turns an offset in the batch's memory into one in the file, however the batch is split. */
   readonly place?: { readonly segment: Segment; readonly shift: number };
+}
+
+/** How many of the events no segment holds. */
+export function unsavedIn(batches: readonly SpooledBatch[]): number {
+  return batches.reduce((sum, batch) => sum + (batch.place?.segment.exists ? 0 : countEvents(batch)), 0);
 }
 
 export interface Contents {
@@ -23,9 +40,7 @@ export class Segment {
   unread = 0;
   /** Records not yet acknowledged, whether read or not. */
   unsettled = 0;
-  /** The times of its first and last record. */
-  from = Infinity;
-  to = -Infinity;
+  readonly #events = noLoss();
   #readAt: number;
 
   private constructor(
@@ -49,21 +64,58 @@ export class Segment {
     return this.size + CURSOR_BYTES;
   }
 
+  get name(): SegmentName | undefined {
+    return parseSegmentName(basename(this.path));
+  }
+
+  /** The times of its first and last event; if none is known, the time at which it was begun. */
+  get period(): [from: number, to: number] {
+    const { count, from, to } = this.#events;
+    const begun = this.name?.stamp ?? Date.now();
+    return count > 0 ? [from, to] : [begun, begun];
+  }
+
   /** All or nothing. */
-  append({ bytes, count }: Batch): void {
-    seal(bytes);
+  append(batch: Batch): void {
+    seal(batch.bytes);
+    const isNew = this.size === 0;
     try {
-      appendFileSync(this.path, bytes, {
-        mode: FILE_MODE,
-        flag: this.size === 0 ? 'ax' : constants.O_WRONLY | constants.O_APPEND,
-      } as object);
+      withFile(this.path, isNew ? 'ax' : constants.O_WRONLY | constants.O_APPEND, (fd) =>
+        writeFileSync(fd, batch.bytes),
+      );
     } catch (error) {
-      attempt(() => truncateSync(this.path, this.size));
+      attempt(() => (isNew ? rmSync(this.path) : truncateSync(this.path, this.size)));
       throw error;
     }
-    this.size += bytes.length;
-    this.unread += count;
-    this.unsettled += count;
+    this.size += batch.bytes.length;
+    this.include(batch);
+  }
+
+  /** Counts records that are in the file. */
+  include(batch: Batch): void {
+    const { count, from, to } = lossOf([batch]);
+    addLoss(this.#events, count, from, to);
+    this.unread += batch.count;
+    this.unsettled += batch.count;
+  }
+
+  /** Replaces the file by one that holds just these records, which are all of its unread ones. */
+  rewrite(batches: readonly Batch[]): void {
+    const bytes = Buffer.concat(batches.map((batch) => batch.bytes));
+    const draft = `${this.path}.new`;
+    try {
+      withFile(draft, 'w', (fd) => {
+        writeFileSync(fd, bytes);
+        fsyncSync(fd);
+      });
+      // The old cursor must never meet the new file.
+      rmSync(`${this.path}.ack`, { force: true });
+      renameSync(draft, this.path);
+    } finally {
+      rmSync(draft, { force: true });
+    }
+    this.size = bytes.length;
+    this.#readAt = 0;
   }
 
   /** The unread records, which stay unread. */

@@ -5,30 +5,28 @@
 // - One segment at a time is in memory, however large the spool.
 // - No disk fault is thrown. A failed write leaves the records with the caller; damage costs the records it touches.
 import { existsSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { attempt } from '../../event/attempt.js';
+import { join } from 'node:path';
 import { codeOf, messageOf, type Warn } from '../../event/warning.js';
 import { type PayloadKind, payloadKind } from '../../format/payload.js';
-import { plural } from '../../format/text.js';
 import { KB, MB } from '../../options/kinds.js';
 import type { Settings } from '../../options/settings.js';
 import { type Batch, type Limit, recordEnd, split } from '../../wire/records.js';
 import { Alarm } from '../alarm.js';
-import { BatchQueue } from '../batch-queue.js';
-import { type Loss, lossOf } from '../loss.js';
-import { asLines } from './as-lines.js';
-import { syncInBackground, syncNow } from './files.js';
-import { CURSOR_BYTES, parseSegmentName, segmentName } from './format.js';
+import type { Loss } from '../loss.js';
+import { CURSOR_BYTES, segmentName } from './format.js';
 import { Heir } from './heir.js';
 import { Owner } from './owner.js';
 import { Segment, type SpooledBatch } from './segment.js';
+import { SegmentQueue } from './segment-queue.js';
+import type { Legacy } from './survey.js';
+import { Syncer } from './syncer.js';
 
 export interface SpoolListener {
   readonly warn: Warn;
   /** An earlier owner left `records` to send, and `events` to account for. */
   found(records: number, events: number): void;
-  lost(loss: Loss, reason: string): void;
+  damaged(loss: Loss): void;
+  /** There may be something to take, or a place to write, where there was none. */
   changed(): void;
 }
 
@@ -37,26 +35,23 @@ const MAX_SEGMENT_BYTES = 2 * MB;
 const MIN_SEGMENTS = 16;
 /** Kept free for the notice that says what a full spool lost. */
 const RESERVE_BYTES = KB / 2;
-const SYNC_DELAY_MS = 500;
-const RETRY_DELAY_MS = 5000;
-const DAMAGE = 'the spool is damaged';
+const RETRY_DELAY_MS = { write: 5000, read: 250 };
 
 export class Spool {
-  /** Records that have not been taken. */
-  count = 0;
   /** True until what earlier owners left has been found. */
   searching = false;
   readonly #kind: PayloadKind;
   readonly #segmentBytes: number;
-  readonly #loaded = new BatchQueue<SpooledBatch>();
-  readonly #unsynced = new Set<string>();
-  readonly #syncDue = new Alarm(() => this.#takeUnsynced().forEach(syncInBackground));
-  #segments: Segment[] = [];
+  readonly #queue: SegmentQueue;
+  readonly #syncer = new Syncer();
+  readonly #retryWrite = new Alarm(() => this.listener.changed());
+  readonly #retryRead = new Alarm(() => this.listener.changed());
   #active: Segment | undefined;
   #home: { owner: Owner; heir: Heir } | undefined;
-  #bytes = 0;
+  /** What other owners left that is, or may turn out to be, ours, and is not yet in the queue. */
+  #expectedBytes = 0;
   #stamp = 0;
-  #retryAt = 0;
+  #closed = false;
 
   constructor(
     private readonly directory: string,
@@ -65,21 +60,41 @@ export class Spool {
   ) {
     this.#kind = payloadKind(settings);
     this.#segmentBytes = Math.min(MAX_SEGMENT_BYTES, settings.maxSpoolSize / MIN_SEGMENTS);
+    this.#queue = new SegmentQueue(this.#kind, listener);
+  }
+
+  /** How many records have ever joined the spool. */
+  get entered(): number {
+    return this.#queue.entered;
+  }
+
+  /** Records that have not been taken. */
+  get count(): number {
+    return this.#queue.count;
+  }
+
+  get unsaved(): number {
+    return this.#queue.unsaved;
   }
 
   /** False for a while after the disk has failed. */
   get usable(): boolean {
-    return performance.now() >= this.#retryAt;
+    return !this.#closed && !this.#retryWrite.isSet;
   }
 
   /** How many bytes of events the next write may hold. */
   get room(): number {
-    return this.settings.maxSpoolSize - RESERVE_BYTES - CURSOR_BYTES - this.#bytes;
+    return this.settings.maxSpoolSize - RESERVE_BYTES - CURSOR_BYTES - this.#queue.bytes - this.#expectedBytes;
+  }
+
+  /** While a takeover is under way, `room` is a cautious guess, on which nothing should be dropped. */
+  get roomIsKnown(): boolean {
+    return this.#expectedBytes === 0;
   }
 
   /** Whether the batch's first record would fit an empty spool. */
   canMakeRoomFor({ bytes }: Batch): boolean {
-    return recordEnd(bytes, 0) <= this.room + this.#bytes;
+    return recordEnd(bytes, 0) <= this.room + this.#queue.bytes;
   }
 
   open(): void {
@@ -87,190 +102,118 @@ export class Spool {
   }
 
   retryNow(): void {
-    if (this.#retryAt < Infinity) this.#retryAt = 0;
+    this.#retryWrite.clear();
   }
 
   /** Writes as much of the batch as the current segment takes, and returns how many records that was. */
   write(batch: Batch): number {
-    let written = 0;
-    this.#guard(() => {
+    const written = this.#guard(() => {
       const segment = this.#writableSegment();
       const [head] = split(batch, { bytes: this.#segmentBytes - segment.size, atLeastOne: true }) as [Batch, unknown];
-      if (head.bytes.length > this.room + RESERVE_BYTES) return;
-      segment.append(head);
-      if (segment !== this.#active) this.#register(segment);
-      const { from, to } = lossOf([head]);
-      Object.assign(segment, { from: Math.min(segment.from, from), to: Math.max(segment.to, to) });
-      this.#bytes += head.bytes.length;
-      this.count += written = head.count;
-      this.#unsynced.add(segment.path);
-      this.#syncDue.setUnlessSet(SYNC_DELAY_MS);
+      if (head.bytes.length > this.room + RESERVE_BYTES) return 0;
+      this.#queue.append(segment, head);
+      this.#syncer.add(segment.path, segment !== this.#active);
+      this.#active = segment;
+      return head.count;
     });
-    return written;
+    return written ?? 0;
   }
 
   take(limit: Limit): SpooledBatch | undefined {
-    while (this.#loaded.count === 0 && this.count > 0) {
-      const segment = this.#segments.find(({ unread }) => unread > 0) as Segment;
-      for (const batch of this.#read(segment)) this.#loaded.push(batch);
-      if (segment.unsettled === 0) this.#remove(segment);
+    if (this.#retryRead.isSet) return undefined;
+    try {
+      return this.#queue.take(limit);
+    } catch {
+      this.#retryRead.set(RETRY_DELAY_MS.read);
+      return undefined;
     }
-    const batch = this.#loaded.shift(limit);
-    this.count -= batch?.count ?? 0;
-    return batch;
   }
 
-  settle({ place, bytes, count }: SpooledBatch): void {
-    if (!place?.segment.exists) return;
-    const { segment, shift } = place;
-    segment.unsettled -= count;
-    if (segment.unsettled === 0) this.#remove(segment);
-    else segment.saveCursor(shift + bytes.byteOffset + bytes.length);
+  settle(batch: SpooledBatch): void {
+    this.#queue.settle(batch);
   }
 
   /** Removes the oldest segment, and returns those of its records that had not been taken. */
   evictOldest(): Batch[] {
-    const oldest = this.#segments[0] as Segment;
-    const loaded = this.#loaded.first?.place?.segment === oldest ? this.#loaded.shiftMany() : [];
-    const batches = [...loaded, ...this.#read(oldest)];
-    this.count -= recordsIn(batches);
-    this.#remove(oldest);
-    return batches;
+    return this.#guard(() => this.#queue.evictOldest()) ?? [];
   }
 
+  /** Returns once all that counts as spooled is on the disk. */
   sync(): void {
-    this.#takeUnsynced().forEach(syncNow);
+    this.#queue.forgetRemoved();
+    this.#syncer.syncNow();
   }
 
   close(): void {
-    this.sync();
-    this.#retryAt = Infinity;
-    this.#home?.heir.stop();
-    this.#home?.owner.resign();
-    this.#home = undefined;
+    this.#closed = true;
+    this.#syncer.syncNow();
+    this.#leave();
   }
 
-  #guard(useDisk: () => void): void {
-    if (!this.usable) return;
+  #guard<Result>(useDisk: () => Result): Result | undefined {
+    if (!this.usable) return undefined;
     try {
-      useDisk();
+      return useDisk();
     } catch (error) {
+      // Someone has deleted our folder, so the next write makes another.
+      const removed = codeOf(error) === 'ENOENT' && this.#home !== undefined && !existsSync(this.#home.owner.folder);
+      if (removed) this.#leave();
       this.#active = undefined;
-      this.#retryAt = performance.now() + RETRY_DELAY_MS;
+      this.#retryWrite.set(removed ? 0 : RETRY_DELAY_MS.write);
       this.listener.warn(
         'LOGFERRY_SPOOL_UNUSABLE',
         `cannot write the spool in ${this.directory} (${messageOf(error)}). Events wait in memory instead.`,
       );
-      this.#leaveIfRemoved(error);
+      return undefined;
     }
   }
 
-  /** Someone has deleted our folder, so the next write makes another. */
-  #leaveIfRemoved(error: unknown): void {
-    if (codeOf(error) !== 'ENOENT' || !this.#home || existsSync(this.#home.owner.folder)) return;
-    this.close();
-    this.#retryAt = 0;
-  }
-
-  #settleIn(): Owner {
-    if (this.#home) return this.#home.owner;
-    const owner = new Owner(this.directory);
-    const heir = new Heir(this.directory, owner, this.#kind, this.listener.warn, (paths) => this.#adopt(paths));
-    this.#home = { owner, heir };
-    this.#unsynced.add(this.directory);
-    this.searching = true;
-    void heir.search();
-    return owner;
-  }
-
   #writableSegment(): Segment {
-    if (this.#active && this.#active.size < this.#segmentBytes) return this.#active;
+    if (this.#active?.exists && this.#active.size < this.#segmentBytes) return this.#active;
     const owner = this.#settleIn();
     this.#stamp = Math.max(this.#stamp + 1, Date.now());
     return Segment.create(join(owner.folder, segmentName(this.#stamp, owner.id, this.#kind)));
   }
 
-  #register(segment: Segment): void {
-    this.#active = segment;
-    this.#segments.push(segment);
-    this.#bytes += CURSOR_BYTES;
-    this.#unsynced.add(dirname(segment.path));
+  #settleIn(): Owner {
+    if (this.#home) return this.#home.owner;
+    const owner = new Owner(this.directory);
+    const heir = new Heir(this.directory, owner, this.#kind, {
+      warn: this.listener.warn,
+      allowance: () => ({
+        bytes: this.settings.maxSpoolSize - this.#queue.bytes,
+        atLeastOne: this.searching || this.count === 0,
+      }),
+      claimed: (bytes) => {
+        this.#expectedBytes = bytes;
+        this.listener.changed();
+      },
+      adopt: (legacy) => this.#adopt(legacy),
+    });
+    this.#home = { owner, heir };
+    const { bytes, names } = heir.prospects();
+    this.#expectedBytes = bytes;
+    // Our segments must sort after theirs, even if the clock has been set back.
+    for (const { stamp } of names) this.#stamp = Math.max(this.#stamp, stamp);
+    this.#syncer.add(owner.folder, true);
+    this.searching = true;
+    heir.search();
+    return owner;
   }
 
-  /** Each is read once now, to count its records, and again when its turn comes. */
-  async #adopt(paths: string[]): Promise<void> {
-    const adopted: Segment[] = [];
-    let events = 0;
-    for (const path of paths) {
-      if (!this.#home) return;
-      const found = this.#survey(path);
-      if (found) adopted.push(found.segment);
-      events += found?.events ?? 0;
-      await nextTurn();
-    }
-    if (!this.#home) return;
-    const records = adopted.reduce((sum, { unread }) => sum + unread, 0);
-    this.#segments = [...adopted, ...this.#segments];
-    this.#bytes += adopted.reduce((sum, { bytesOnDisk }) => sum + bytesOnDisk, 0);
-    this.count += records;
+  #leave(): void {
+    this.#home?.heir.stop();
+    this.#home?.owner.resign();
+    this.#home = undefined;
+    this.#expectedBytes = 0;
     this.searching = false;
-    this.listener.found(records, events);
+  }
+
+  #adopt({ segments, events, damage }: Legacy): void {
+    this.#expectedBytes = 0;
+    this.searching = false;
+    this.listener.found(this.#queue.prepend(segments), events + damage.count);
+    if (damage.count > 0) this.listener.damaged(damage);
     this.listener.changed();
   }
-
-  #survey(path: string): { segment: Segment; events: number } | undefined {
-    try {
-      const segment = Segment.open(path);
-      const { batches, damagedRecords, damagedBytes } = segment.peek();
-      const { count: events, from, to } = lossOf(batches);
-      Object.assign(segment, { from, to, unread: recordsIn(batches), unsettled: recordsIn(batches) });
-      if (damagedRecords > 0) {
-        this.listener.found(0, damagedRecords);
-        this.#reportDamage(segment, damagedRecords, `${plural(damagedBytes, 'damaged byte')} skipped`);
-      }
-      if (segment.unread > 0) return { segment, events };
-      segment.remove();
-    } catch (error) {
-      this.listener.warn('LOGFERRY_SPOOL_DAMAGED', `left ${path} as it is: ${messageOf(error)}`);
-    }
-    return undefined;
-  }
-
-  /** The segment's unread records. Those that it no longer holds are counted as lost. */
-  #read(segment: Segment): SpooledBatch[] {
-    const batches = attempt(() => segment.peek().batches) ?? [];
-    const missing = segment.unread - recordsIn(batches);
-    segment.markRead();
-    segment.unsettled -= missing;
-    this.count -= missing;
-    if (missing > 0) this.#reportDamage(segment, missing, 'changed or removed since it was written');
-    const needsEscaping = this.#kind === 'line' && parseSegmentName(basename(segment.path))?.kind === 'text';
-    return needsEscaping ? batches.flatMap(asLines) : batches;
-  }
-
-  #reportDamage(segment: Segment, count: number, detail: string): void {
-    const written = parseSegmentName(basename(segment.path))?.stamp ?? Date.now();
-    const [from, to] = segment.from <= segment.to ? [segment.from, segment.to] : [written, written];
-    this.listener.warn('LOGFERRY_SPOOL_DAMAGED', `${segment.path}: ${detail}, which costs ${plural(count, 'event')}`);
-    this.listener.lost({ count, from, to }, DAMAGE);
-  }
-
-  #remove(segment: Segment): void {
-    segment.remove();
-    this.#segments.splice(this.#segments.indexOf(segment), 1);
-    this.#bytes -= segment.bytesOnDisk;
-    this.#unsynced.delete(segment.path);
-    if (segment === this.#active) this.#active = undefined;
-  }
-
-  #takeUnsynced(): string[] {
-    const paths = [...this.#unsynced];
-    this.#unsynced.clear();
-    this.#syncDue.clear();
-    return paths;
-  }
-}
-
-function recordsIn(batches: readonly Batch[]): number {
-  return batches.reduce((sum, { count }) => sum + count, 0);
 }

@@ -1,0 +1,55 @@
+// Each inherited segment is read once here, to count its records, and again when its turn comes to be sent.
+import { existsSync, rmSync } from 'node:fs';
+import { basename } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { attempt } from '../../event/attempt.js';
+import { messageOf, type Warn } from '../../event/warning.js';
+import { plural } from '../../format/text.js';
+import { countEvents } from '../../wire/records.js';
+import { addLoss, type Loss, noLoss } from '../loss.js';
+import { parseSegmentName } from './format.js';
+import { Segment } from './segment.js';
+
+/** What dead owners have left. */
+export interface Legacy {
+  /** Oldest first. */
+  readonly segments: Segment[];
+  /** The events that are whole. */
+  events: number;
+  readonly damage: Loss;
+}
+
+export async function survey(paths: readonly string[], warn: Warn, signal: AbortSignal): Promise<Legacy> {
+  const legacy: Legacy = { segments: [], events: 0, damage: noLoss() };
+  for (const path of paths.toSorted()) {
+    if (signal.aborted) break;
+    if (parseSegmentName(basename(path))) {
+      try {
+        surveySegment(Segment.open(path), legacy, warn);
+      } catch (error) {
+        warn('LOGFERRY_SPOOL_DAMAGED', `left ${path} as it is: ${messageOf(error)}`);
+      }
+      await nextTurn();
+    } else if (path.endsWith('.ack') && !existsSync(path.slice(0, -'.ack'.length))) {
+      attempt(() => rmSync(path));
+    }
+  }
+  return legacy;
+}
+
+function surveySegment(segment: Segment, legacy: Legacy, warn: Warn): void {
+  const { batches, damagedRecords, damagedBytes } = segment.peek();
+  for (const batch of batches) {
+    segment.include(batch);
+    legacy.events += countEvents(batch);
+  }
+  if (damagedRecords > 0) {
+    const cost = `${plural(damagedBytes, 'damaged byte')} skipped, which costs ${plural(damagedRecords, 'event')}`;
+    warn('LOGFERRY_SPOOL_DAMAGED', `${segment.path}: ${cost}`);
+    addLoss(legacy.damage, damagedRecords, ...segment.period);
+    // Or each start until the collector is back would count the same loss again.
+    if (segment.unread > 0) attempt(() => segment.rewrite(batches));
+  }
+  if (segment.unread > 0) legacy.segments.push(segment);
+  else segment.remove();
+}

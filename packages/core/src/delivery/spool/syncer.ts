@@ -1,0 +1,42 @@
+import { fsyncSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { attempt } from '../../event/attempt.js';
+import { Alarm } from '../alarm.js';
+import { withFile } from './files.js';
+
+const SYNC_DELAY_MS = 500;
+
+/** Gets writes onto the disk within a second. A path may be gone by then, and not every system can sync a directory. */
+export class Syncer {
+  readonly #paths = new Set<string>();
+  readonly #due = new Alarm(() => this.#take().forEach(syncInBackground));
+
+  add(path: string, isNew: boolean): void {
+    this.#paths.add(path);
+    if (isNew) this.#paths.add(dirname(path));
+    this.#due.setUnlessSet(SYNC_DELAY_MS);
+  }
+
+  syncNow(): void {
+    for (const path of this.#take()) attempt(() => withFile(path, flagsFor(path), fsyncSync));
+  }
+
+  #take(): string[] {
+    const paths = [...this.#paths];
+    this.#paths.clear();
+    this.#due.clear();
+    return paths;
+  }
+}
+
+async function syncInBackground(path: string): Promise<void> {
+  const file = await open(path, flagsFor(path)).catch(() => undefined);
+  await file?.sync().catch(() => undefined);
+  await file?.close().catch(() => undefined);
+}
+
+/** Windows syncs only what is open for writing. */
+function flagsFor(path: string): string {
+  return path.endsWith('.seg') ? 'r+' : 'r';
+}
