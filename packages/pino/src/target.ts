@@ -40,7 +40,11 @@ export function target(options: LogferryPinoOptions): Writable {
     metadata: false,
   } as object);
 
+  // A message that is waiting on the port arrives only after a whole turn of the event loop.
+  const configHeard = nextTurn().then(() => nextTurn());
+
   async function feed(text: string): Promise<void> {
+    await configHeard;
     for (let start = 0, end = 0; start < text.length; start = end) {
       end = text.indexOf('\n', start + SLICE_LENGTH) + 1 || text.length;
       await nextTurn();

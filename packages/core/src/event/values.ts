@@ -3,6 +3,7 @@ import { types } from 'node:util';
 import type { Fields } from './event.js';
 
 const UNREADABLE = '[Unreadable]';
+const TRUNCATED = '[Truncated]';
 const MAX_DEPTH = 32;
 /** Objects that share children can unfold into far more values than they hold. */
 const MAX_VALUES = 200_000;
@@ -58,7 +59,7 @@ class Copier {
     if (typeof value === 'number' && !Number.isFinite(value)) return String(value);
     if (typeof value !== 'object' || value === null) return value;
     if (this.ancestors.includes(value)) return '[Circular]';
-    if (this.ancestors.length >= MAX_DEPTH || this.#valuesLeft < 0) return '[Truncated]';
+    if (this.ancestors.length >= MAX_DEPTH || this.#valuesLeft < 0) return TRUNCATED;
     this.ancestors.push(value);
     try {
       return this.#object(value);
@@ -84,8 +85,14 @@ class Copier {
     if (chosen !== value) return this.copy(chosen);
     if (types.isRegExp(value)) return String(value);
     if (types.isMap(value)) return this.copy(Object.fromEntries([...value].map(([key, item]) => [textOf(key), item])));
-    if (Array.isArray(value)) return value.map((item) => this.copy(item));
+    if (Array.isArray(value) || types.isTypedArray(value)) return this.#items(value);
     if (types.isSet(value)) return this.copy([...value]);
     return this.properties(value, Object.keys(value));
+  }
+
+  #items(list: ArrayLike<unknown>): unknown[] {
+    const items: unknown[] = [];
+    while (items.length < list.length && this.#valuesLeft > 0) items.push(this.copy(read(list, items.length)));
+    return items.length < list.length ? [...items, TRUNCATED] : items;
   }
 }
