@@ -8,5 +8,6 @@ export const library: Options = {
   dts: true,
   sourcemap: true,
   clean: true,
+  silent: true,
   removeNodeProtocol: false,
 };

@@ -2,6 +2,26 @@ import { defineConfig } from 'vitest/config';
 import { inlineWorkerSource } from './packages/core/tools/worker-source.js';
 
 export default defineConfig({
-  define: inlineWorkerSource(),
-  test: { include: ['packages/*/{src,test,tools}/**/*.test.ts'], testTimeout: 60_000, hookTimeout: 60_000 },
+  test: {
+    projects: [
+      {
+        define: inlineWorkerSource(),
+        test: {
+          name: 'tests',
+          include: ['packages/*/{src,test,tools}/**/*.test.ts'],
+          testTimeout: 60_000,
+          hookTimeout: 60_000,
+        },
+      },
+      // These install from the registry, and take minutes.
+      {
+        test: {
+          name: 'install',
+          include: ['packages/e2e/install/*.test.ts'],
+          testTimeout: 300_000,
+          hookTimeout: 900_000,
+        },
+      },
+    ],
+  },
 });
