@@ -5,6 +5,7 @@ import { notSpeaking, ProtocolError } from './session.js';
 
 const MAX_DIGITS = 9;
 const MAX_COMMAND_LENGTH = 32;
+const OK = '200';
 
 export function relpFrame(transaction: number, command: string, data = ''): string {
   return `${transaction} ${command} ${data === '' ? 0 : `${Buffer.byteLength(data)} ${data}`}\n`;
@@ -55,8 +56,21 @@ export class RelpReader {
     return this.#commandEnd - this.#commandStart === command.length && this.#holds(this.#commandStart, command);
   }
 
-  dataStartsWith(text: string): boolean {
-    return this.#dataEnd - this.#dataStart >= text.length && this.#holds(this.#dataStart, text);
+  /** Whether a response's status, which ends with its data or at a space or line feed, is 200. */
+  get saysOk(): boolean {
+    const after = this.#dataStart + OK.length;
+    const next = this.#input.bytes[after];
+    return after <= this.#dataEnd && (next === SPACE || next === LF) && this.#holds(this.#dataStart, OK);
+  }
+
+  /** The values of one offer in an `open` or its response, if it was made. */
+  offer(name: string): string[] | undefined {
+    return new RegExp(`^${name}=(.*)$`, 'm').exec(this.data.toString('latin1'))?.[1]?.split(',');
+  }
+
+  /** Either side may send a hint at any time, and gets no answer. */
+  get isHint(): boolean {
+    return this.transaction === 0;
   }
 
   get command(): string {

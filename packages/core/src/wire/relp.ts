@@ -3,6 +3,7 @@ import { type Framing, reframe, SPACE, writeDecimal } from './reframe.js';
 import { RelpReader, relpFrame } from './relp-frames.js';
 import { PeerClosedError, ProtocolError, preview, type Session, type SessionEvent } from './session.js';
 
+/** The specification calls version 0 experimental, but it is the one that librelp speaks. */
 export const RELP_OFFERS = 'relp_version=0\nrelp_software=logferry\ncommands=syslog';
 
 const OPEN_TRANSACTION = 1;
@@ -33,7 +34,7 @@ export class RelpSession implements Session, Framing {
   *receive(chunk: Buffer): Iterable<SessionEvent> {
     this.#reader.push(chunk);
     if (this.#answered < OPEN_TRANSACTION) {
-      if (!this.#reader.next()) return;
+      if (!this.#nextAnswer()) return;
       this.#onOpenAnswer();
       yield { type: 'ready' };
     }
@@ -62,12 +63,23 @@ export class RelpSession implements Session, Framing {
     return Buffer.from(relpFrame(this.#sent + 1, 'close'));
   }
 
+  #nextAnswer(): boolean {
+    const frame = this.#reader;
+    while (frame.next()) {
+      if (frame.is('serverclose')) throw new PeerClosedError('the peer closed the RELP session');
+      if (frame.isHint) continue;
+      if (!frame.is('rsp')) throw new ProtocolError(`the peer sent "${frame.command}" in place of a RELP response`);
+      if (frame.transaction <= this.#sent) return true;
+      throw new ProtocolError(`the peer acknowledged transaction ${frame.transaction}, which was never sent`);
+    }
+    return false;
+  }
+
   #onOpenAnswer(): void {
     const frame = this.#reader;
-    if (!frame.is('rsp') || frame.transaction !== OPEN_TRANSACTION || !frame.dataStartsWith('200')) {
-      throw new ProtocolError(`the peer refused the RELP session: ${frame.command} ${preview(frame.data)}`);
-    }
-    if (!/^commands=(.*,)?syslog\b/m.test(frame.data.toString('latin1'))) {
+    if (!frame.saysOk) throw new ProtocolError(`the peer refused the RELP session: ${preview(frame.data)}`);
+    if (!frame.offer('relp_version')) throw new ProtocolError('the peer offers no RELP version');
+    if (!frame.offer('commands')?.includes('syslog')) {
       throw new ProtocolError('the peer does not offer the RELP command "syslog"');
     }
     this.#answered = OPEN_TRANSACTION;
@@ -75,16 +87,9 @@ export class RelpSession implements Session, Framing {
 
   #readAnswers(): void {
     const frame = this.#reader;
-    while (frame.next()) {
+    while (this.#nextAnswer()) {
       const { transaction } = frame;
-      if (frame.is('serverclose')) throw new PeerClosedError('the peer closed the RELP session');
-      // Transaction 0 carries hints, which need no answer.
-      if (transaction === 0) continue;
-      if (!frame.is('rsp')) throw new ProtocolError(`the peer sent "${frame.command}" in place of a RELP response`);
-      if (transaction > this.#sent) {
-        throw new ProtocolError(`the peer acknowledged transaction ${transaction}, which was never sent`);
-      }
-      if (!frame.dataStartsWith('200')) throw new PeerClosedError(`the peer refused an event: ${preview(frame.data)}`);
+      if (!frame.saysOk) throw new PeerClosedError(`the peer refused an event: ${preview(frame.data)}`);
       if (transaction === this.#answered + 1) this.#answered++;
       else if (transaction > this.#answered) this.#answeredEarly.add(transaction);
       while (this.#answeredEarly.size > 0 && this.#answeredEarly.delete(this.#answered + 1)) this.#answered++;

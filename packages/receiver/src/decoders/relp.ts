@@ -22,6 +22,7 @@ export class RelpDecoder implements Decoder {
     const frame = this.#reader;
     frame.push(chunk);
     while (frame.next()) {
+      if (frame.isHint) continue;
       const { transaction } = frame;
       const isOpen = this.#lastTransaction > 0;
       const due = (this.#lastTransaction % LAST_TRANSACTION) + 1;
@@ -31,10 +32,12 @@ export class RelpDecoder implements Decoder {
         yield { type: 'event', event: parseSyslog(frame.data.toString(), this.peer, Date.now()) };
         this.#responses += `${transaction} rsp 6 200 OK\n`;
       } else if (!isOpen && frame.is('open')) {
+        if (!frame.offer('relp_version')) throw new ProtocolError('the peer offers no RELP version');
         this.#responses += relpFrame(transaction, 'rsp', `200 OK\n${RELP_OFFERS}`);
       } else if (isOpen && frame.is('close')) {
         this.#responses += relpFrame(transaction, 'rsp') + relpFrame(0, 'serverclose');
         yield { type: 'close' };
+        return;
       } else {
         throw new ProtocolError(`the RELP command "${frame.command}" is out of place`);
       }
