@@ -1,6 +1,7 @@
 /** A timer that is set and cleared over and over, and never keeps the process alive. */
 export class Alarm {
   #timer: NodeJS.Timeout | undefined;
+  #dueAt = 0;
 
   constructor(private readonly ring: () => void) {}
 
@@ -10,6 +11,7 @@ export class Alarm {
 
   set(delayMs: number): void {
     this.clear();
+    this.#dueAt = performance.now() + delayMs;
     this.#timer = setTimeout(() => {
       this.#timer = undefined;
       this.ring();
@@ -18,6 +20,13 @@ export class Alarm {
 
   setUnlessSet(delayMs: number): void {
     if (!this.#timer) this.set(delayMs);
+  }
+
+  /** Never postpones the alarm, nor sets one that is not set. Says whether it moved. */
+  bringForward(delayMs: number): boolean {
+    const sooner = this.isSet && performance.now() + delayMs < this.#dueAt;
+    if (sooner) this.set(delayMs);
+    return sooner;
   }
 
   clear(): void {

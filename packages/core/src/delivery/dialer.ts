@@ -17,9 +17,11 @@ export interface DialerListener extends Pick<LinkListener, 'acknowledged' | 'ref
   changed(): void;
 }
 
-/** A connection that has lasted this long has worked, even if nothing on it was acknowledged. */
+/** A connection that has stood this long without keeping us waiting has worked, even with nothing acknowledged. */
 const PROVEN_AFTER_MS = 2000;
 const HURRIED_DELAY_MS = 250;
+/** However little time a drain has, a healthy host needs this much. */
+const LEAST_PATIENCE_MS = 500;
 const PARTING_MS = 1000;
 
 /** Keeps one link open: it tries the hosts in turn, and backs off after each round that fails. */
@@ -36,7 +38,8 @@ export class Dialer {
   readonly #problems = new Map<string, string>();
   #index = 0;
   #triedInRound = 0;
-  #retryAt = 0;
+  /** Set while the peer owes us an answer or progress. `limit` names the deadline. */
+  #owed: { readonly since: number; limit: string } | undefined;
   #hurriedUntil = 0;
 
   constructor(
@@ -86,36 +89,37 @@ export class Dialer {
 
   /** Brings the next attempt forward. */
   retryWithin(delayMs: number): void {
-    if (this.#state.name === 'waiting' && this.#retryAt > performance.now() + delayMs) this.#wait(delayMs);
+    this.#retry.bringForward(delayMs);
   }
 
   /** Tries at once, and then often, for so long. */
   hurry(durationMs: number): void {
     this.#hurriedUntil = performance.now() + durationMs;
     this.retryWithin(0);
-    // A silent host must leave time for the others.
-    if (this.#state.name === 'dialing' && this.#endpoints.length > 1)
-      this.#deadline.set(Math.min(durationMs / 2, this.settings.soTimeout));
+    // The hosts that failed before this link opened may be back by now.
+    if (this.link) this.#triedInRound = 0;
+    this.#shortenWait();
   }
 
   /** While records are in flight the peer must show progress within soTimeout. */
   expectProgress(expected: boolean): void {
     if (!this.link) return;
-    if (expected) this.#deadline.setUnlessSet(this.settings.soTimeout);
-    else this.#deadline.clear();
+    if (!expected) this.#stopWaiting();
+    else if (!this.#owed) this.#startWaiting();
   }
 
   /** Parts from a link that has nothing in flight. */
   replace(): void {
-    if (this.#failback.firstHostIsBack) this.#index = 0;
-    this.#resetIfWorked();
+    this.#startAfresh();
+    // A mail's link is too short-lived for the failback to see the first host return.
+    if (this.settings.hostSelection === 'in-order') this.#index = 0;
     void part(this.#leave('idle'), PARTING_MS);
   }
 
   async stop(timeoutMs: number): Promise<void> {
     this.#retry.clear();
     this.#problems.clear();
-    this.#triedInRound = this.#index = 0;
+    this.#triedInRound = this.#index = this.#hurriedUntil = 0;
     await part(this.#leave('stopped'), Math.min(timeoutMs, PARTING_MS));
   }
 
@@ -134,11 +138,11 @@ export class Dialer {
     };
     const link = this.openLink(this.#endpoints[this.#index] as Endpoint, listener);
     this.#state = { name: 'dialing', link };
-    this.#deadline.set(this.settings.soTimeout);
+    this.#startWaiting();
   }
 
   #onReady(link: Link): void {
-    this.#deadline.clear();
+    this.#stopWaiting();
     this.#state = { name: 'connected', link, since: performance.now(), acknowledged: false };
     if (this.#index > 0) this.#failback.watch();
     this.observer.connected(this.#peer);
@@ -146,19 +150,20 @@ export class Dialer {
   }
 
   #onProgress(): void {
-    this.#deadline.clear();
+    this.#stopWaiting();
     if (this.#state.name === 'connected') this.#state.acknowledged = true;
   }
 
   #onStall(): void {
     if (!('link' in this.#state)) return;
-    const message = `gave no answer within soTimeout (${this.settings.soTimeout} ms) to ${this.#state.link.awaiting}`;
+    const message = `gave no answer within ${this.#owed?.limit} to ${this.#state.link.awaiting}`;
     this.#onFailure({ code: 'LOGFERRY_STALLED', message });
   }
 
   #onFailure(problem: Problem): void {
     const wasConnected = this.link !== undefined;
-    const worked = this.#resetIfWorked(problem);
+    const worked = this.#hasWorked();
+    if (worked) this.#startAfresh();
     this.#leave('waiting')?.destroy();
     const again = wasConnected && this.listener.lost(problem);
     const roundIsOver = !again && ++this.#triedInRound >= this.#endpoints.length;
@@ -179,30 +184,54 @@ export class Dialer {
     this.listener.changed();
   }
 
-  #resetIfWorked(problem?: Problem): boolean {
+  #hasWorked(): boolean {
     const state = this.#state;
     if (state.name !== 'connected') return false;
-    const lasted = performance.now() - state.since > PROVEN_AFTER_MS && problem?.code !== 'LOGFERRY_STALLED';
-    if (problem && !lasted && !(state.acknowledged && state.link.acknowledges)) return false;
+    if (state.acknowledged && state.link.acknowledges) return true;
+    return (this.#owed?.since ?? performance.now()) - state.since > PROVEN_AFTER_MS;
+  }
+
+  #startAfresh(): void {
     this.#backoff.reset();
     this.#problems.clear();
     this.#triedInRound = 0;
     if (this.#index === 0) this.#failback.reset();
-    return true;
+  }
+
+  #startWaiting(): void {
+    const { soTimeout } = this.settings;
+    this.#owed = { since: performance.now(), limit: `soTimeout (${soTimeout} ms)` };
+    this.#deadline.set(soTimeout);
+    this.#shortenWait();
+  }
+
+  #stopWaiting(): void {
+    this.#owed = undefined;
+    this.#deadline.clear();
+  }
+
+  /**
+   * In a drain, a silent host must leave time for the others. The last one is left just after the drain, because a
+   * pending connect or write keeps a process alive, even on an unreferenced socket.
+   */
+  #shortenWait(): void {
+    const timeLeft = this.#hurriedUntil - performance.now();
+    if (!this.#owed || timeLeft <= 0) return;
+    const isLastLink = this.link && this.settings.reconnectionDelay === 0;
+    const hostsLeft = isLastLink ? 1 : this.#endpoints.length - this.#triedInRound;
+    const share = hostsLeft > 1 ? Math.max(timeLeft / hostsLeft, LEAST_PATIENCE_MS) : timeLeft + LEAST_PATIENCE_MS;
+    if (this.#deadline.bringForward(share)) this.#owed.limit = 'its share of closeTimeout';
   }
 
   #wait(delayMs: number): void {
-    const now = performance.now();
-    const delay = now < this.#hurriedUntil ? Math.min(delayMs, HURRIED_DELAY_MS) : delayMs;
-    this.#retryAt = now + delay;
-    this.#retry.set(delay);
+    this.#retry.set(performance.now() < this.#hurriedUntil ? Math.min(delayMs, HURRIED_DELAY_MS) : delayMs);
   }
 
   /** Returns the link that was in use, for the caller to end. */
   #leave(next: 'stopped' | 'idle' | 'waiting'): Link | undefined {
     const state = this.#state;
     this.#state = { name: next };
-    this.#deadline.clear();
+    this.#stopWaiting();
     this.#failback.stop();
     if (state.name === 'connected') this.observer.disconnected(this.#peer);
     return 'link' in state ? state.link : undefined;
