@@ -3,7 +3,7 @@ import type { Settings } from '../options/settings.js';
 import type { Channel } from './channel.js';
 import type { Diagnostics } from './diagnostics.js';
 import { PendingAckMessageError } from './errors.js';
-import { type Drainable, drainAtExit } from './exit.js';
+import { type Drainable, drainAtExit, processIsExiting } from './exit.js';
 
 /** Each event that an exit handler logs in vain corrects the total on stderr, up to so many times. */
 const MAX_LOSS_LINES = 10;
@@ -12,9 +12,11 @@ const MAX_LOSS_LINES = 10;
 export class Shutdown implements Drainable {
   readonly drainOnSignals: boolean;
   readonly #leaveProcess: () => void;
-  /** Set once the process is on its way out, or a close has begun. All that follows shares it. */
+  /** What is left of closeTimeout. The time between drains, which other exit handlers take, is not charged to it. */
+  #spareMs: number;
+  /** Set while a close or an exit is draining, and for good once that has failed. */
   #deadline: number | undefined;
-  #exiting = false;
+  #exiting = processIsExiting();
   #acceptedAtLastDrain = -1;
   #reported = { unsaved: 0, lines: 0 };
 
@@ -26,6 +28,7 @@ export class Shutdown implements Drainable {
     private readonly finish: () => void = () => {},
   ) {
     this.drainOnSignals = settings.drainOnSignals;
+    this.#spareMs = settings.closeTimeout;
     this.#leaveProcess = drainAtExit(this);
   }
 
@@ -66,11 +69,17 @@ export class Shutdown implements Drainable {
     this.channel.blockMs = 0;
     this.finish();
     const drain = this.channel.drain(this.channel.isThreaded ? this.#fixDeadline() : 0, last);
-    return () => this.#report(drain.wait(), this.channel.isThreaded ? 'at exit' : 'at exit, with no delivery thread');
+    return () => {
+      const startedAt = performance.now();
+      const leftovers = drain.wait();
+      this.#spareMs -= performance.now() - startedAt;
+      if (leftovers.unsaved === 0) this.#deadline = undefined;
+      this.#report(leftovers, this.channel.isThreaded ? 'at exit' : 'at exit, with no delivery thread');
+    };
   }
 
   #fixDeadline(): number {
-    this.#deadline ??= Date.now() + this.settings.closeTimeout;
+    this.#deadline ??= Date.now() + this.#spareMs;
     return this.#deadline;
   }
 
