@@ -1,1 +1,3 @@
-export { type LogRecord, readRecords } from './records/index.js';
+export type { SendError, SendFileOptions } from './send/send-file.js';
+export { sendFile } from './send/send-file.js';
+export type { SendProgress, SendSummary } from './send/transfer.js';

@@ -1,0 +1,6 @@
+#!/usr/bin/env node
+import { run } from './program.js';
+
+void run(process.argv.slice(2)).then((code) => {
+  process.exitCode = code;
+});

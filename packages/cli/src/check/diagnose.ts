@@ -1,0 +1,86 @@
+// After a failure, finds the likely fix. To learn what the port does speak, it tries other handshakes on it. None of
+// them carries an event.
+import { once } from 'node:events';
+import { connect as connectTls } from 'node:tls';
+import type { Endpoint, Settings } from '@logferry/core/internal';
+import { without } from '../send/shipper.js';
+import { inTime, type Step } from './steps.js';
+import { Trial } from './trial.js';
+
+export interface Target {
+  /** They name this endpoint alone. */
+  readonly options: object;
+  readonly settings: Settings;
+  readonly endpoint: Endpoint;
+  readonly signal: AbortSignal;
+}
+
+const PROBE_MS = 1500;
+
+export async function likelyFix({ step, detail }: Step, target: Target, sawCertificate: boolean): Promise<string> {
+  const { protocol, secured } = target.settings;
+  if (step === 'name') return "Check the spelling of --host, and this machine's DNS.";
+  if (step === 'connection' || protocol === 'udp') return connectionFix(detail, target);
+  if (step === 'tls' && sawCertificate) {
+    return 'If the certificate above is the right one, give its CA as --ca, or a fingerprint as --accepted-certificate-fingerprints. One that has expired must be renewed.';
+  }
+  if (protocol === 'smtp') return 'Check --port, --smtp-protocol, the account and the addresses.';
+  if (secured && /certificate|cipher|TLS version/.test(detail)) {
+    return "Compare --cert, --key, --cipher-suite and --tls-protocol-name with the collector's settings.";
+  }
+  return step === 'tls' ? clearPortFix(target) : protocolFix(detail, target);
+}
+
+function connectionFix(detail: string, { endpoint, settings }: Target): string {
+  if ('path' in endpoint) return 'Check --path, its permissions, and that the collector is running.';
+  if (!detail.includes('ECONNREFUSED')) return 'A firewall may drop the packets, or the host is down. Check --host.';
+  const transport = settings.protocol === 'udp' ? 'UDP' : 'TCP';
+  return `Check that the collector is running, and listens on ${transport} port ${endpoint.port} at this address.`;
+}
+
+async function clearPortFix(target: Target): Promise<string> {
+  const spoken = await protocolSpoken(target, false);
+  const other = spoken && spoken !== target.settings.protocol ? `, and give --protocol ${spoken}` : '';
+  const finding = spoken ? `speaks ${spoken.toUpperCase()} without TLS` : 'does not seem to speak TLS';
+  return `This port ${finding}. Leave out --use-tls${other}; or give the collector's TLS port.`;
+}
+
+async function protocolFix(detail: string, target: Target): Promise<string> {
+  const { protocol, secured } = target.settings;
+  const [tls, spoken] = await Promise.all([!secured && speaksTls(target), protocolSpoken(target, secured)]);
+  if (tls) return 'This port speaks TLS. Add --use-tls.';
+  if (spoken === protocol) return `This port does speak ${protocol.toUpperCase()}. See the collector's log.`;
+  if (spoken) return `This port speaks ${spoken.toUpperCase()}. Give --protocol ${spoken}, or another --port.`;
+  if (protocol === 'uldp' || protocol === 'relp') {
+    const sign = /no answer/.test(detail) ? 'takes data and says nothing' : 'answers neither ULDP nor RELP';
+    return `This port ${sign}, as a syslog port would. Give --protocol syslog, or the collector's ${protocol.toUpperCase()} port.`;
+  }
+  return "Check --port, --use-octet-counting and --use-compression, and see the collector's log.";
+}
+
+async function speaksTls({ endpoint, signal }: Target): Promise<boolean> {
+  const socket = connectTls({ ...endpoint, rejectUnauthorized: false }).on('error', () => {});
+  try {
+    await inTime(once(socket, 'secureConnect'), PROBE_MS, signal);
+    return true;
+  } catch (error) {
+    // Only TLS refuses with an alert.
+    return /alert/.test(String(error));
+  } finally {
+    socket.destroy();
+  }
+}
+
+async function protocolSpoken({ options, signal }: Target, useTls: boolean): Promise<string | undefined> {
+  const bare = without(options, ['useCompression', 'domainName', 'layout']);
+  const answers = ['uldp', 'relp'].map(async (protocol) => {
+    const trial = new Trial({ ...bare, protocol, useTls });
+    try {
+      await inTime(trial.ready, PROBE_MS, signal);
+      return protocol;
+    } finally {
+      await trial.close();
+    }
+  });
+  return Promise.any(answers).catch(() => undefined);
+}

@@ -1,0 +1,114 @@
+// Walks the way to one collector. A first connection shows how far the network and TLS get, with their times; on a
+// second, the real transport shakes hands and sends an event.
+import { randomBytes } from 'node:crypto';
+import dns from 'node:dns/promises';
+import { once } from 'node:events';
+import { isIP } from 'node:net';
+import type { TLSSocket } from 'node:tls';
+import { connect, deliveryConfig, endpointName, TlsContext } from '@logferry/core/internal';
+import { acknowledges } from '../send/shipper.js';
+import { type Certificate, certificateOf } from './certificate.js';
+import { likelyFix, type Target } from './diagnose.js';
+import { inTime, type Step, Steps } from './steps.js';
+import { Trial } from './trial.js';
+
+export interface Verdict {
+  readonly target: string;
+  readonly ok: boolean;
+  readonly steps: readonly Step[];
+  readonly certificate: Certificate | undefined;
+  readonly fix: string | undefined;
+}
+
+/** How long a peer that does not acknowledge gets to hang up on the test event. */
+const OBJECTION_MS = 700;
+
+export class Walk {
+  readonly #steps: Steps;
+  readonly #tls: TlsContext | undefined;
+  #certificate: Certificate | undefined;
+
+  /** Throws for TLS options that cannot be used. */
+  constructor(
+    private readonly target: Target,
+    onStep: (step: Step) => void,
+  ) {
+    const { tls, protocol, smtpProtocol } = deliveryConfig(target.settings);
+    const fromFirstByte = protocol !== 'smtp' || smtpProtocol === 'smtps';
+    this.#tls = tls && fromFirstByte ? new TlsContext(tls, () => {}) : undefined;
+    this.#steps = new Steps(onStep);
+  }
+
+  async run(sendsEvent: boolean): Promise<Verdict> {
+    const { endpoint, settings, signal } = this.target;
+    let fix: string | undefined;
+    try {
+      if ('host' in endpoint) await this.#resolve(endpoint.host);
+      if (settings.protocol !== 'udp') await this.#connect();
+      if (sendsEvent) await this.#send();
+    } catch (error) {
+      signal.throwIfAborted();
+      if (error instanceof TypeError) throw error;
+      fix = await likelyFix(this.#steps.fail(error), this.target, this.#certificate !== undefined);
+      signal.throwIfAborted();
+    }
+    return { target: endpointName(endpoint), ok: !fix, steps: this.#steps.taken, certificate: this.#certificate, fix };
+  }
+
+  async #resolve(host: string): Promise<void> {
+    this.#steps.begin('name');
+    if (isIP(host)) return this.#steps.pass(`${host} is an address`);
+    const found = await this.#inTime(dns.lookup(host, { all: true }));
+    this.#steps.pass(`${host} is ${found.map(({ address }) => address).join(', ')}`);
+  }
+
+  async #connect(): Promise<void> {
+    const { endpoint } = this.target;
+    this.#steps.begin('connection');
+    const socket = connect(endpoint, this.#tls, () => socket.emit('verified')).on('error', () => {});
+    // Ahead of the verification, so that a certificate that is refused can still be shown.
+    socket.prependOnceListener('secureConnect', () => {
+      this.#certificate = certificateOf(socket as TLSSocket);
+    });
+    const verified = once(socket, 'verified');
+    verified.catch(() => {});
+    try {
+      await this.#inTime(once(socket, 'connect'));
+      const { remoteAddress: host, remotePort: port } = socket;
+      this.#steps.pass(`reached ${endpointName(host && port ? { host, port } : endpoint)}`);
+      if (!this.#tls) return;
+      this.#steps.begin('tls');
+      await this.#inTime(verified);
+      const secure = socket as TLSSocket;
+      this.#steps.pass(`${secure.getProtocol()}, ${secure.getCipher().standardName}`);
+    } finally {
+      socket.destroy();
+    }
+  }
+
+  async #send(): Promise<void> {
+    const { options, settings } = this.target;
+    const { protocol } = settings;
+    const message = `logferry check ${randomBytes(4).toString('hex')}`;
+    const confirms = acknowledges(settings);
+    this.#steps.begin(confirms ? 'handshake' : 'event');
+    const trial = new Trial(protocol === 'smtp' ? { ...options, evaluator: () => true } : options);
+    try {
+      trial.append(message);
+      await this.#inTime(trial.ready);
+      if (confirms) this.#steps.pass(`the collector speaks ${protocol.toUpperCase()}`);
+      this.#steps.begin('event');
+      await this.#inTime(trial.delivered());
+      if (confirms) return this.#steps.pass(`"${message}" was acknowledged`);
+      const writtenAt = performance.now();
+      await trial.unopposed(OBJECTION_MS);
+      this.#steps.pass(`"${message}" was written; ${protocol} confirms nothing, so look for it there`, writtenAt);
+    } finally {
+      await trial.close();
+    }
+  }
+
+  #inTime<Result>(work: Promise<Result>): Promise<Result> {
+    return inTime(work, this.target.settings.soTimeout, this.target.signal);
+  }
+}

@@ -1,0 +1,86 @@
+import type { Readable } from 'node:stream';
+import { OptionError } from '@logferry/core/internal';
+import type { Invocation, Subcommand } from '../command.js';
+import { Exit, exitCodeOf } from '../exit.js';
+import { SPOOL_OPTIONS } from '../send/file-options.js';
+import { type Outcome, Transfer } from '../send/transfer.js';
+import { showProgress } from '../terminal/progress.js';
+import type { Terminal } from '../terminal/terminal.js';
+import { counted, formatBytes, formatDuration } from '../terminal/units.js';
+import { dryRun } from './dry-run.js';
+import {
+  conductOf,
+  DESTINATION_OPTIONS,
+  describeTally,
+  READING_OPTIONS,
+  readingOptions,
+  sendingOptions,
+  summaryLine,
+} from './sending.js';
+
+export interface Input {
+  readonly name: string;
+  readonly source: string | Readable;
+}
+
+export const send: Subcommand = {
+  name: 'send',
+  operands: '[file...]',
+  summary: 'send log files, each record with its own time',
+  description:
+    'Sends log files, plain or gzip, each record with its own time. With no file, or with -, it reads standard input. It exits with 0 only if everything was delivered.',
+  own: [...READING_OPTIONS, 'dryRun'],
+  common: [...DESTINATION_OPTIONS, 'appName', 'source', 'rawMode'],
+  examples: [
+    'logferry send --dry-run app.log',
+    'logferry send --protocol uldp --host lmi.example.com app.log app.log.1.gz',
+    'journalctl -o short-iso | logferry send --config lmi.json --app-name journal',
+  ],
+  run(invocation) {
+    const inputs = inputsOf(invocation.operands);
+    return invocation.given.switch('dryRun') ? dryRun(inputs, invocation) : sendAll(inputs, invocation);
+  },
+};
+
+function inputsOf(operands: readonly string[]): Input[] {
+  if (operands.length === 0 && process.stdin.isTTY) {
+    throw new OptionError('there is nothing to send. Name a file, pipe one in, or give - to type the records.');
+  }
+  if (operands.indexOf('-') !== operands.lastIndexOf('-')) throw new OptionError('- can be read only once.');
+  return (operands.length > 0 ? operands : ['-']).map((name) =>
+    name === '-' ? { name: 'standard input', source: process.stdin } : { name, source: name },
+  );
+}
+
+async function sendAll(inputs: readonly Input[], invocation: Invocation): Promise<number> {
+  const { terminal } = invocation;
+  const options = sendingOptions(invocation, SPOOL_OPTIONS);
+  const files: object[] = [];
+  let exitCode: number = Exit.ok;
+  for (const { name, source } of inputs) {
+    const transfer = new Transfer(source, options, readingOptions(invocation), conductOf(invocation));
+    const isTyped = source === process.stdin && process.stdin.isTTY;
+    const hideProgress = isTyped ? undefined : showProgress(terminal, name, () => transfer.progress);
+    const outcome = await transfer.run();
+    hideProgress?.();
+
+    const { summary, error } = outcome;
+    if (error) terminal.fail(error);
+    if (!terminal.json) await printSummary(name, outcome, terminal);
+    files.push({ file: name, ok: !error, ...summary, error: error && terminal.describe(error) });
+    if (error) exitCode = exitCodeOf(error);
+    // One bad file does not hold up the others. A collector that is gone does.
+    if (error && exitCodeOf(error) !== Exit.badInput) break;
+  }
+  const notTried = inputs.slice(files.length).map(({ name }) => name);
+  if (terminal.json) await terminal.printJson({ ok: exitCode === Exit.ok, files, notTried });
+  else for (const name of notTried) await terminal.print(summaryLine(false, name, 'not tried', terminal.paint));
+  return exitCode;
+}
+
+function printSummary(name: string, { summary, error }: Outcome, terminal: Terminal): Promise<void> {
+  const { records, bytesRead, durationMs, readToEnd } = summary;
+  const read = `${counted(records, 'record')} (${formatBytes(bytesRead)}) in ${formatDuration(durationMs)}`;
+  const text = `${read}, ${describeTally(summary)}${readToEnd ? '' : '; the rest was not read'}`;
+  return terminal.print(summaryLine(!error, name, error && records === 0 ? 'nothing sent' : text, terminal.paint));
+}

@@ -1,0 +1,116 @@
+import { PendingAckMessageError } from '@logferry/core';
+import { escapeControls, OptionError } from '@logferry/core/internal';
+import type { Invocation, Subcommand } from '../command.js';
+import { Exit, exitCodeOf } from '../exit.js';
+import { acknowledges, Shipper } from '../send/shipper.js';
+import { type SpooledEvent, type Survey, segmentsIn, survey } from '../spool/contents.js';
+import { toJsonLine } from '../terminal/terminal.js';
+import { counted, formatBytes, formatDuration, formatNumber, formatTime } from '../terminal/units.js';
+import { conductOf, DESTINATION_OPTIONS, describeTally, sendingOptions, summaryLine } from './sending.js';
+
+const REDRAW_MS = 250;
+
+export const spool: Subcommand = {
+  name: 'spool',
+  operands: '[directory]',
+  summary: 'show what a spool holds, print it, or send it off',
+  description:
+    "Shows what a transport's spool holds. The directory defaults to --spool-directory. Only --send changes anything.",
+  own: ['print', 'send'],
+  common: [...DESTINATION_OPTIONS, 'spoolDirectory'],
+  examples: [
+    'logferry spool /var/spool/shop-api',
+    'logferry spool /var/spool/shop-api --print | grep -i payment',
+    'logferry spool --config lmi.json --send',
+  ],
+  run(invocation) {
+    const { operands, given } = invocation;
+    const directory = operands[0] ?? given.text('spoolDirectory');
+    if (!directory) throw new OptionError('no spool is named. Give its directory, as in logferry spool ./spool.');
+    if (given.switch('print') && given.switch('send')) throw new OptionError('--print and --send exclude each other.');
+    const act = given.switch('send') ? sendOff : given.switch('print') ? print : show;
+    return act(directory, invocation);
+  },
+};
+
+async function show(directory: string, { terminal, signal }: Invocation): Promise<number> {
+  const found = await survey(directory, signal);
+  if (terminal.json) {
+    const [oldest, newest] = [found.oldest, found.newest].map((time) => (time === undefined ? null : formatTime(time)));
+    await terminal.printJson({ directory, ...found, oldest, newest });
+  } else {
+    const rows = rowsOf(found).flatMap(([label, text]) => (text ? `  ${label.padEnd(8)} ${text}` : []));
+    await terminal.print([terminal.paint.bold(escapeControls(directory)), ...rows].join('\n'));
+  }
+  return Exit.ok;
+}
+
+function rowsOf(found: Survey): [label: string, text: string | false][] {
+  const { events, bytes, oldest, newest, inUse, damagedRecords, damagedBytes, segments, newerSegments } = found;
+  const dated = (time: number): string => `${formatTime(time)} (${formatDuration(Math.max(0, Date.now() - time))} ago)`;
+  return [
+    ['events', formatNumber(events)],
+    ['bytes', `${formatBytes(bytes)} in ${counted(segments, 'file')}`],
+    ['oldest', oldest !== undefined && dated(oldest)],
+    ['newest', newest !== undefined && dated(newest)],
+    ['format', found.formats.join(', ')],
+    ['in use', inUse > 0 && `${counted(inUse, 'event')}, by a running process`],
+    ['unread', newerSegments > 0 && `${counted(newerSegments, 'file')} of a newer Logferry`],
+    ['damage', damagedBytes > 0 ? `${counted(damagedRecords, 'record')} (${formatBytes(damagedBytes)})` : 'none'],
+  ];
+}
+
+async function print(directory: string, { terminal, signal }: Invocation): Promise<number> {
+  for await (const { path, format, events, isNewer, damagedRecords } of segmentsIn(directory, signal)) {
+    if (isNewer) terminal.note(`skipped ${path}, which a newer Logferry wrote`);
+    if (damagedRecords > 0) terminal.note(`skipped ${counted(damagedRecords, 'damaged record')} in ${path}`);
+    const lines = events.map((event) => (terminal.json ? asJson(event, format) : asText(event, format)));
+    if (lines.length > 0) await terminal.print(lines.join('\n'));
+    if (terminal.outputEnded) break;
+  }
+  return Exit.ok;
+}
+
+function asText({ time, payload }: SpooledEvent, format: string): string {
+  if (format !== 'log4j') return escapeControls(payload.toString());
+  return `${formatTime(time)} a serialized log4j event of ${formatBytes(payload.length)}`;
+}
+
+function asJson({ time, payload }: SpooledEvent, format: string): string {
+  const content = format === 'log4j' ? { base64: payload.toString('base64') } : { text: payload.toString() };
+  return toJsonLine({ time: formatTime(time), format, ...content });
+}
+
+/** Does what the application's next start would do: a transport takes over what dead owners have left. */
+async function sendOff(directory: string, invocation: Invocation): Promise<number> {
+  const { terminal, signal } = invocation;
+  const { events } = await survey(directory, signal);
+  const shipper = new Shipper({ ...sendingOptions(invocation), spoolDirectory: directory }, conductOf(invocation));
+  const redraw = setInterval(() => {
+    terminal.status(`${formatNumber(shipper.stats().delivered)} of ${counted(events, 'event')} delivered`);
+  }, REDRAW_MS);
+  const failure = await shipper.flush().catch((cause: unknown) => cause);
+  const shortfall = await shipper.close();
+  clearInterval(redraw);
+
+  const left = await survey(directory);
+  const error = failure ?? shortfall ?? whyLeft(left);
+  const { delivered, dropped, resent } = shipper.stats();
+  const tally = { delivered, dropped, resent, acknowledged: acknowledges(shipper.settings) };
+  if (error) terminal.fail(error);
+  if (terminal.json) {
+    const described = error && terminal.describe(error);
+    await terminal.printJson({ ok: !error, directory, ...tally, left: left.events, error: described });
+  } else {
+    const text = `${describeTally({ ...tally, pending: 0, truncated: 0 })}, ${formatNumber(left.events)} left in it`;
+    await terminal.print(summaryLine(!error, directory, text, terminal.paint));
+  }
+  return exitCodeOf(error);
+}
+
+function whyLeft({ events, inUse, newerSegments, formats }: Survey): Error | undefined {
+  if (newerSegments > 0) return new Error(`${counted(newerSegments, 'file')} can be sent only by a newer Logferry`);
+  if (inUse > 0) return new PendingAckMessageError(inUse, 'a running process owns them, and sends them itself');
+  if (events === 0) return undefined;
+  return new PendingAckMessageError(events, `give the --protocol for which they were spooled (${formats.join(', ')})`);
+}
