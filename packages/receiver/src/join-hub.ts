@@ -10,6 +10,7 @@ export function joinHub(settings: ReceiverSettings, connections: Connections, wa
   const backoff = new Backoff(reconnectionDelay);
   let state: 'starting' | 'joined' | 'rejoining' | 'closed' = 'starting';
   let socket: Socket;
+  let lastWarning = '';
   let retry: NodeJS.Timeout | undefined;
 
   async function close(): Promise<void> {
@@ -40,7 +41,9 @@ export function joinHub(settings: ReceiverSettings, connections: Connections, wa
         if (state === 'starting') return reject(new LogferryWarning(code, text));
         const lasted = state === 'joined' && performance.now() - startedAt > 1000;
         if (lasted) backoff.reset();
-        if (state === 'joined') warn(code, text);
+        // A hub that stays away is reported once, but one that is back with the wrong certificate is news.
+        if (state === 'joined' || (code === 'LOGFERRY_TLS' && text !== lastWarning)) warn(code, text);
+        lastWarning = text;
         state = 'rejoining';
         if (reconnectionDelay > 0) retry = setTimeout(dial, backoff.next());
       });

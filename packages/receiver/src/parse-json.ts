@@ -28,7 +28,7 @@ export function parseJsonEvent(raw: string, peer: string): ReceivedEvent {
     location: toLocation(json.location),
     appName: text(json.application),
     source: text(json.source),
-    pid: typeof json.pid === 'number' ? json.pid : undefined,
+    pid: Number.isSafeInteger(json.pid) ? (json.pid as number) : undefined,
     raw,
     peer,
   };

@@ -31,9 +31,12 @@ export class Renderer {
 
   useLayout(layout: Settings['layout']): void {
     this.#layout = layout === undefined ? undefined : compileLayout(layout, this.settings);
-    // As in Java, a pattern that prints the caller's place needs no option to find it.
-    this.#patternLocates =
-      typeof layout === 'string' && !this.settings.given.has('locationInfo') && usesLocation(layout);
+    if (typeof layout === 'string') this.locateFor(layout);
+  }
+
+  /** As in Java, a pattern that prints the caller's place needs no option to find it. */
+  locateFor(pattern: string): void {
+    this.#patternLocates ||= !this.settings.given.has('locationInfo') && usesLocation(pattern);
   }
 
   event(entry: Entry): LogEvent {

@@ -1,4 +1,5 @@
 import { fileURLToPath } from 'node:url';
+import { attempt } from './attempt.js';
 import type { Location } from './event.js';
 
 const LOGGING_PACKAGES =
@@ -9,15 +10,16 @@ const MAX_FRAMES = 40;
 export function findCaller(entryPoint: (...args: never[]) => unknown): Location | undefined {
   const { prepareStackTrace, stackTraceLimit } = Error;
   const trace: { stack?: NodeJS.CallSite[] } = {};
+  // It cannot be set under --frozen-intrinsics.
+  if (!Reflect.set(Error, 'prepareStackTrace', (_: Error, sites: NodeJS.CallSite[]) => sites)) return undefined;
   try {
-    Error.prepareStackTrace = (_, sites) => sites;
     Error.stackTraceLimit = MAX_FRAMES;
     Error.captureStackTrace(trace, entryPoint);
     const site = trace.stack?.find((frame) => frame.getFileName() && !LOGGING_PACKAGES.test(frame.getFileName() ?? ''));
     const file = site?.getFileName();
     if (!site || !file) return undefined;
     return {
-      file: file.startsWith('file:') ? fileURLToPath(file) : file,
+      file: pathOf(file),
       line: site.getLineNumber() ?? undefined,
       function: site.getFunctionName() ?? undefined,
       class: site.isToplevel() ? undefined : (site.getTypeName() ?? undefined),
@@ -33,12 +35,16 @@ export function toLocation(value: unknown): Location | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
   const given = value as Record<string, unknown>;
   const text = (key: string): string | undefined => (typeof given[key] === 'string' && given[key]) || undefined;
-  const line = typeof given.line === 'number' ? given.line : undefined;
+  const line = Number.isSafeInteger(given.line) ? (given.line as number) : undefined;
   return text('file') ? { file: text('file'), line, function: text('function'), class: text('class') } : undefined;
 }
 
 function parseFrame(frame: string): Location | undefined {
-  const [, name, file, line] =
-    /^(?:at )?(?:async )?(?:([^(]+) \()?(?:file:\/\/)?(.+?):(\d+)(?::\d+)?\)?$/.exec(frame.trim()) ?? [];
-  return file ? { file, line: Number(line), function: name } : undefined;
+  const [, name, file, line] = /^(?:at )?(?:async )?(?:([^(]+) \()?(.+?):(\d+)(?::\d+)?\)?$/.exec(frame.trim()) ?? [];
+  return file ? { file: pathOf(file), line: Number(line), function: name } : undefined;
+}
+
+/** The frames of an ES module name it by its URL. */
+function pathOf(file: string): string {
+  return (file.startsWith('file:') && attempt(() => fileURLToPath(file))) || file;
 }

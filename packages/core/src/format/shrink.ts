@@ -1,6 +1,9 @@
 import type { ErrorInfo, LogEvent } from '../event/event.js';
 import { textOf } from '../event/values.js';
-import { CUT_MARK, cutTo, fitsIn } from './text.js';
+import { CUT_MARK, cutTo, fitsIn, plural } from './text.js';
+
+/** Rather than cut every text shorter than this, an event gives up its fields. */
+const USEFUL_BYTES = 256;
 
 /**
  * Cutting an encoded object would break it, so the texts inside are cut instead, longest first, until it fits.
@@ -11,25 +14,26 @@ export function shrinkToFit<Encoded extends string | Buffer>(
   maxBytes: number,
   encode: (event: LogEvent) => Encoded,
 ): Encoded {
-  for (let share = maxBytes; share > CUT_MARK.length; share = Math.floor(share * 0.7)) {
-    const encoded = encode(withTextsCut(event, share));
-    if (Buffer.byteLength(encoded) <= maxBytes) return encoded;
-  }
-  const message = cutTo(event.message, Math.floor(maxBytes / 8));
-  return encode({
-    ...event,
-    logger: cutTo(event.logger, 64),
-    message,
-    fields: {},
-    error: undefined,
-    location: undefined,
-  });
+  const fit = (candidate: LogEvent, leastShare: number): Encoded | undefined => {
+    for (let share = maxBytes; share > Math.max(leastShare, CUT_MARK.length); share = Math.floor(share * 0.7)) {
+      const encoded = encode(withTextsCut(candidate, share));
+      if (Buffer.byteLength(encoded) <= maxBytes) return encoded;
+    }
+    return undefined;
+  };
+  const count = Object.keys(event.fields).length;
+  const bare = { ...event, fields: count > 0 ? { truncated: plural(count, 'field') } : {}, location: undefined };
+  return (
+    fit(event, Math.min(USEFUL_BYTES, maxBytes / 16)) ??
+    fit(bare, 0) ??
+    encode(withTextsCut({ ...bare, error: undefined }, 2 * CUT_MARK.length))
+  );
 }
 
 /** The event with no text in it longer than `maxBytes`. */
 export function withTextsCut(event: LogEvent, maxBytes: number): LogEvent {
   const cutError = ({ name, message, stack, cause }: ErrorInfo): ErrorInfo => ({
-    name,
+    name: cutTo(name, maxBytes),
     message: cutTo(message, maxBytes),
     stack: cutTo(stack, maxBytes),
     cause: cause && cutError(cause),
@@ -40,6 +44,7 @@ export function withTextsCut(event: LogEvent, maxBytes: number): LogEvent {
   });
   return {
     ...event,
+    logger: cutTo(event.logger, maxBytes),
     message: cutTo(event.message, maxBytes),
     fields: Object.fromEntries(fields),
     error: event.error && cutError(event.error),

@@ -1,4 +1,4 @@
-import { ByteQueue, notSpeaking, ProtocolError } from '@logferry/core/internal';
+import { attempt, ByteQueue, notSpeaking, ProtocolError } from '@logferry/core/internal';
 import { parseJsonEvent } from '../parse-json.js';
 import type { Decoder, Step } from './decoder.js';
 import { LineReader } from './lines.js';
@@ -23,6 +23,12 @@ export class JsonDecoder implements Decoder {
       const text = line.toString();
       if (text.trim()) yield { type: 'event', event: parseJsonEvent(text, this.peer) };
     }
+  }
+
+  /** The last object needs no line break. Half of one is what a broken connection leaves, and no fault. */
+  *end(): Iterable<Step> {
+    const event = attempt(() => parseJsonEvent(this.#input.peek().toString(), this.peer));
+    if (event) yield { type: 'event', event };
   }
 
   /** Binary data may hold no line break for a long time, so it is told by its first byte. */

@@ -4,29 +4,26 @@ import { randomUUID } from 'node:crypto';
 import { Alarm } from '../../delivery/alarm.js';
 import type { Entry } from '../../event/entry.js';
 import type { LogEvent } from '../../event/event.js';
-import { textOf } from '../../event/values.js';
+import { fieldText } from '../../event/log4j-view.js';
 import { messageOf } from '../../event/warning.js';
 import type { Layout } from '../../format/layout.js';
-import { encoderFor } from '../../format/mail/charset.js';
 import { htmlPage, htmlRow } from '../../format/mail/html.js';
 import type { Mail } from '../../format/mail/mime.js';
+import { subjectLine } from '../../format/mail/subject.js';
 import { compilePattern } from '../../format/pattern/compile.js';
 import { shrinkToFit } from '../../format/shrink.js';
 import { cutTo, fitsIn, plural } from '../../format/text.js';
-import { OptionError } from '../../options/error.js';
 import { KB } from '../../options/kinds.js';
-import { findModule } from '../../options/load-module.js';
 import type { Settings } from '../../options/settings.js';
 import type { Channel } from '../channel.js';
-import { moduleBase } from '../configure.js';
 import type { Encoder, Renderer } from '../renderer.js';
 import { Buffers, type Line, Ring } from './buffers.js';
+import { checkMailOptions } from './check-options.js';
 import { isErrorOrWorse, type Trigger, triggerOf } from './trigger.js';
 
 const MAX_LINE_BYTES = 256 * KB;
-const MAX_SUBJECT_BYTES = 200;
-const MAX_KEY_LENGTH = 256;
-const TEXT_BESIDE_HTML = '%d{ISO8601}{UTC} %-5p %c - %m';
+const MAX_KEY_BYTES = 256;
+const TEXT_BESIDE_HTML = '%d{ISO8601}{UTC} %-5p %c - %m%notEmpty{ [%mdc]}';
 
 /** The next mail, while it gathers. */
 interface Draft {
@@ -55,6 +52,7 @@ export class MailEncoder implements Encoder {
     renderer.useLayout(this.#html ? TEXT_BESIDE_HTML : layout);
     const pattern = subject ?? `[${appName.replace(/[%\\]/g, '')}] %p: %m`;
     this.#subject = compilePattern(pattern, { option: 'subject', source, appName, appendStack: false });
+    renderer.locateFor(pattern);
     this.#trigger = triggerOf(settings);
     this.#buffers = new Buffers(bufferSize);
   }
@@ -62,8 +60,7 @@ export class MailEncoder implements Encoder {
   write(entry: Entry, channel: Channel): void {
     const { bufferKey } = this.settings;
     const event = this.renderer.event(entry);
-    const hasKey = bufferKey !== undefined && Object.hasOwn(event.fields, bufferKey);
-    const key = hasKey ? textOf(event.fields[bufferKey]).slice(0, MAX_KEY_LENGTH) : '';
+    const key = bufferKey === undefined ? '' : cutTo(fieldText(event.fields, bufferKey), MAX_KEY_BYTES);
     this.#lastEvent = event;
     this.#buffers.push(key, this.#lineOf(entry, event, channel));
     if (!this.#isTrigger(event)) return;
@@ -94,7 +91,7 @@ export class MailEncoder implements Encoder {
     } catch (error) {
       this.renderer.diagnostics.warn(
         'LOGFERRY_FORMAT_FAILED',
-        `the evaluator threw (${messageOf(error)}), so the level decided`,
+        `the evaluator failed (${messageOf(error)}), so the level decided`,
       );
       return isErrorOrWorse(event);
     }
@@ -124,46 +121,13 @@ export class MailEncoder implements Encoder {
       .join(' ')
       .trim();
     const { appName, source } = this.settings;
+    const subject = subjectLine(this.#subject(about));
     const rows = lines.map(({ html }) => html ?? '');
     return {
       id: randomUUID(),
-      subject: oneLine(this.#subject(about)),
+      subject,
       text: `${note && `${note}\n\n`}${lines.map(({ text }) => `${text}\n`).join('')}`,
-      html: this.#html ? htmlPage(`${appName} on ${source}`, note, rows) : undefined,
+      html: this.#html ? htmlPage({ title: subject, origin: `${appName} on ${source}`, note }, rows) : undefined,
     };
   }
-}
-
-/** Mail programs decode `=?…?=`, which would let a message smuggle in line breaks. */
-function oneLine(subject: string): string {
-  const flat = subject.slice(0, 4 * MAX_SUBJECT_BYTES).replace(/[\p{Cc}\u2028\u2029]+/gu, ' ');
-  return cutTo(flat.replaceAll('=?', '= ?').trim(), MAX_SUBJECT_BYTES);
-}
-
-function checkMailOptions({
-  to,
-  cc,
-  bcc,
-  from,
-  smtpUsername,
-  smtpPassword,
-  charset,
-  bufferSize,
-  smtpProtocol,
-  useTls,
-}: Settings): void {
-  if (!to && !cc && !bcc) throw new OptionError('to is missing. Name a recipient, as in { to: "ops@example.com" }.');
-  if (from && from.length > 1)
-    throw new OptionError('from takes one address. Put a name that holds a comma in double quotes.');
-  if (Boolean(smtpUsername) !== Boolean(smtpPassword)) {
-    throw new OptionError(
-      `smtpUsername and smtpPassword go together, and ${smtpUsername ? 'smtpPassword' : 'smtpUsername'} is missing.`,
-    );
-  }
-  if (bufferSize === 0)
-    throw new OptionError('bufferSize cannot be 0 for mail: the trigger itself needs a place. Use 1 or more.');
-  if (smtpProtocol === 'smtps' && useTls === false)
-    throw new OptionError('useTls cannot be false with smtps. Remove it, or set smtpProtocol to "smtp".');
-  encoderFor(charset);
-  findModule('nodemailer/lib/smtp-connection', moduleBase());
 }

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
+import { types } from 'node:util';
 import { attempt } from '../../event/attempt.js';
 import type { LogEvent } from '../../event/event.js';
 import { messageOf } from '../../event/warning.js';
@@ -14,9 +15,18 @@ export const isErrorOrWorse: Trigger = ({ severity }) => severity <= 3;
 
 export function triggerOf({ evaluator, evaluatorClass, expression }: Settings): Trigger {
   const rule = expression === undefined ? undefined : compileExpression(expression);
-  return (
-    evaluator ?? (evaluatorClass === undefined ? undefined : loadEvaluator(evaluatorClass)) ?? rule ?? isErrorOrWorse
-  );
+  const own = evaluator ?? (evaluatorClass === undefined ? undefined : loadEvaluator(evaluatorClass));
+  return own ? synchronous(own) : (rule ?? isErrorOrWorse);
+}
+
+/** A promise would pass for a yes, and its rejection would end the process. */
+function synchronous(evaluator: Trigger): Trigger {
+  return (event) => {
+    const answer = evaluator(event);
+    if (!types.isPromise(answer)) return answer;
+    answer.catch(() => {});
+    throw new TypeError('it must answer at once, and not with a promise');
+  };
 }
 
 /** A path is taken from the working directory; failing that, it is a package's name. */
@@ -31,7 +41,9 @@ function loadEvaluator(name: string): Trigger {
   try {
     const loaded = require(attempt(() => require.resolve(resolve(name))) ?? name);
     const exported = loaded?.default ?? loaded;
-    candidate = exported?.prototype?.isTriggeringEvent ? new exported() : exported;
+    const isClass =
+      typeof exported === 'function' && (exported.prototype?.isTriggeringEvent || /^class\b/.test(`${exported}`));
+    candidate = isClass ? new exported() : exported;
   } catch (error) {
     throw fault(`cannot be loaded: ${messageOf(error).split('\n')[0]}`, error);
   }

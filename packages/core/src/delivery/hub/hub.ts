@@ -97,9 +97,18 @@ export class Hub implements Sink {
 
   async stop(timeoutMs: number): Promise<void> {
     this.#retry.clear();
-    const clients = [...this.#clients.keys()];
-    await within(Math.min(timeoutMs, PARTING_MS), Promise.all(clients.map((client) => client.lagging || client.end())));
-    for (const client of clients) this.#remove(client);
+    const clients = [...this.#clients];
+    // What no client has got stays pending, and is reported as such.
+    this.#clients.clear();
+    for (const [{ position }, { peer }] of clients) {
+      if (position < this.#settled) this.#reportCutOff(peer, position, 'the hub is closing');
+      this.observer.disconnected(peer);
+    }
+    await within(
+      Math.min(timeoutMs, PARTING_MS),
+      Promise.all(clients.map(([client]) => client.lagging || client.end())),
+    );
+    for (const [client] of clients) client.destroy();
     await this.#listener.close();
   }
 
@@ -123,12 +132,14 @@ export class Hub implements Sink {
   }
 
   #cutOff(client: HubClient, reason: string): void {
-    const missed = plural(this.#received - client.position, 'event');
-    this.observer.warn(
-      'LOGFERRY_HUB_CLIENT',
-      `cut off the slow client ${this.#clients.get(client)?.peer}: ${reason}. It missed ${missed}.`,
-    );
+    const peer = this.#clients.get(client)?.peer;
+    if (peer !== undefined) this.#reportCutOff(peer, client.position, reason);
     this.#remove(client);
+  }
+
+  #reportCutOff(peer: string, position: number, reason: string): void {
+    const missed = plural(this.#received - position, 'event');
+    this.observer.warn('LOGFERRY_HUB_CLIENT', `cut off the slow client ${peer}: ${reason}. It missed ${missed}.`);
   }
 
   #remove(client: HubClient): void {
@@ -138,7 +149,7 @@ export class Hub implements Sink {
     this.#clients.delete(client);
     this.observer.disconnected(peer);
     const owedFrom = Math.min(this.#received, ...Array.from(this.#clients.values(), ({ since }) => since));
-    this.observer.dropped(this.#settleUpTo(owedFrom, 'dropped'), "the hub's last client left");
+    this.observer.dropped(this.#settleUpTo(owedFrom, 'dropped'), "the hub's clients left without them");
     this.#review();
   }
 

@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 import type SMTPConnection from 'nodemailer/lib/smtp-connection';
 import { LogferryWarning, messageOf } from '../../event/warning.js';
-import { composeMail } from '../../format/mail/mime.js';
+import { type ComposedMail, composeMail } from '../../format/mail/mime.js';
 import { connect, explain, hostOf, unverifiedTlsOptions } from '../../net/connect.js';
 import type { TlsContext } from '../../net/tls-context.js';
 import { verifyServer } from '../../net/verify.js';
@@ -11,6 +11,9 @@ import type { Endpoint } from '../../options/settings.js';
 import { type Batch, recordsOf } from '../../wire/records.js';
 import type { DeliveryConfig, Observer } from '../sink.js';
 import type { Link, LinkListener } from './link.js';
+import { listRejections, type Rejection, Stragglers } from './mail-recipients.js';
+
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** One conversation with a mail server, through nodemailer. Each record is a mail. */
 export class MailLink implements Link {
@@ -20,6 +23,7 @@ export class MailLink implements Link {
   /** Servers do not like idle clients, so the link ends with its mails. */
   spent = false;
   readonly #socket: Socket;
+  readonly #stragglers: Stragglers;
   #smtp: SMTPConnection | undefined;
   #mails: Promise<void> = Promise.resolve();
   #loggingIn = false;
@@ -32,6 +36,7 @@ export class MailLink implements Link {
     private readonly observer: Observer,
     private readonly listener: LinkListener,
   ) {
+    this.#stragglers = Stragglers.of(config);
     const smtps = config.smtpProtocol === 'smtps';
     this.#socket = connect(endpoint, smtps ? tls : undefined, () =>
       this.#greet(smtps).catch((error) => this.#fail(error)),
@@ -67,12 +72,12 @@ export class MailLink implements Link {
       secured: smtps,
       ignoreTLS: !tls,
       tls: tls && unverifiedTlsOptions(endpoint, tls),
-      // The dialer keeps the deadline.
-      greetingTimeout: 2 * config.soTimeout,
-      socketTimeout: 2 * config.soTimeout,
+      socketTimeout: MAX_TIMER_MS,
       transactionLog: config.smtpDebug,
       logger: config.smtpDebug && this.#debugLogger(),
     });
+    // The dialer keeps the deadlines. nodemailer's own, for the greeting and STARTTLS, would keep the process alive.
+    Reflect.set(smtp, '_startPhase', () => {});
     this.#smtp = smtp
       .on('error', (error) => this.#fail(error))
       .on('end', () => this.#fail(new Error('the server hung up')));
@@ -88,8 +93,10 @@ export class MailLink implements Link {
       verifyServer(socket, tls.setup.values, hostOf(this.endpoint));
       return;
     }
-    const { useTls, smtpPassword, acceptedCertificateFingerprints, ca, keystorePath } = this.config;
-    if (!(smtp.secure || useTls || smtpPassword || acceptedCertificateFingerprints || ca || keystorePath)) return;
+    const { useTls, smtpPassword, acceptedCertificateFingerprints, ca, cert, keystorePath } = this.config;
+    // Whoever strips STARTTLS from the greeting must not get past the checks that the user has asked for.
+    if (!(smtp.secure || useTls || smtpPassword || acceptedCertificateFingerprints || ca || cert || keystorePath))
+      return;
     const fix = useTls ? '' : ` To send ${smtpPassword ? 'the password' : 'mail'} in the clear, set useTls to false`;
     throw new LogferryWarning('LOGFERRY_TLS', `the server does not offer STARTTLS${fix && '.'}${fix}`);
   }
@@ -99,19 +106,39 @@ export class MailLink implements Link {
     try {
       if (this.#done) return;
       await this.#logIn(smtp);
-      const { envelope, bytes } = await composeMail(payload, time, this.config, this.config.moduleBase);
-      const rejected = await new Promise<string[]>((resolve, reject) => {
-        smtp.send(envelope, bytes, (error, info) => (error ? reject(error) : resolve(info?.rejected ?? [])));
-      });
-      if (rejected.length > 0)
-        this.observer.warn('LOGFERRY_MAIL_REFUSED', `a mail went out, but not to ${rejected.join(', ')}`);
-      if (!this.#done) this.listener.acknowledged(1);
+      const mail = await composeMail(payload, time, this.config, this.config.moduleBase);
+      const rejections = await this.#submit(smtp, mail);
+      if (this.#done) return;
+      const { deferred, refused } = this.#stragglers.sort(mail.id, rejections);
+      const except = (left: Rejection[]): string => `a mail went out, but not to ${listRejections(left)}`;
+      if (refused.length > 0) this.observer.warn('LOGFERRY_MAIL_REFUSED', this.#withoutPassword(except(refused)));
+      if (deferred.length > 0) return this.#fail(new Error(`${except(deferred)}, who will be tried again`));
+      this.listener.acknowledged(1);
+      if (refused.length > 0) await this.#reset(smtp);
     } catch (error) {
       if (this.#done) return;
       if (!(replyCode(error) >= 500)) return this.#fail(error);
       this.listener.refused({ code: 'LOGFERRY_MAIL_REFUSED', message: this.#withoutPassword(messageOf(error)) });
-      if (!this.#done) await new Promise((resolve) => smtp.reset(resolve));
+      await this.#reset(smtp);
     }
+  }
+
+  /** Resolves if anybody has the mail, from this attempt or an earlier one. */
+  #submit(smtp: SMTPConnection, { id, envelope, bytes }: ComposedMail): Promise<readonly Rejection[]> {
+    const owed = this.#stragglers.owed(id);
+    return new Promise((resolve, reject) => {
+      smtp.send({ from: envelope.from, to: owed ?? envelope.to }, bytes, (error, info) => {
+        if (!error) return resolve(info?.rejectedErrors ?? []);
+        if (!owed || !replyCode(error)) return reject(error);
+        const { response, responseCode, rejectedErrors } = error as Rejection & { rejectedErrors?: Rejection[] };
+        resolve(rejectedErrors ?? owed.map((recipient) => ({ recipient, response, responseCode })));
+      });
+    });
+  }
+
+  /** A refused mail may have left its transaction open. */
+  async #reset(smtp: SMTPConnection): Promise<void> {
+    if (!this.#done) await new Promise((resolve) => smtp.reset(resolve));
   }
 
   async #logIn(smtp: SMTPConnection): Promise<void> {

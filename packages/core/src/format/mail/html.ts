@@ -1,50 +1,57 @@
-// Mail programs drop style sheets, so every style is inline.
+// Mail programs drop style sheets, so every style is inline. Two columns are what fits on a phone.
 import { fullStack } from '../../event/errors.js';
 import type { LogEvent } from '../../event/event.js';
 import { textOf } from '../../event/values.js';
 
-const CELL = 'padding:6px 10px;border-top:1px solid #d0d7de;vertical-align:top;text-align:left';
-const CODE = 'margin:0;font:12px/1.5 ui-monospace,Menlo,Consolas,monospace;white-space:pre-wrap;overflow-wrap:anywhere';
+const CELL = 'padding:8px;border-top:1px solid #d8dee4;vertical-align:top';
+const CODE = 'margin:2px 0 0;font:12px/1.5 Menlo,Consolas,monospace;white-space:pre-wrap';
 const MUTED = 'color:#57606a';
 
+const ERROR = { ink: '#b42318', paper: '#fff4f2' };
+const WARNING = { ink: '#8a5a00', paper: '#fffaeb' };
+const PLAIN = { ink: '#57606a', paper: '#ffffff' };
+
+export interface PageHead {
+  readonly title: string;
+  readonly origin: string;
+  readonly note: string;
+}
+
 export function htmlRow({ time, level, severity, logger, message, fields, error, location }: LogEvent): string {
-  const [colour, background] =
-    severity <= 3 ? ['#b42318', '#fff4f2'] : severity === 4 ? ['#8a5a00', '#fffaeb'] : ['#57606a', '#ffffff'];
-  const block = (text: string, style: string): string =>
-    text ? `<pre style="${CODE};${style}">${escapeHtml(text)}</pre>` : '';
+  const { ink, paper } = severity <= 3 ? ERROR : severity === 4 ? WARNING : PLAIN;
+  const [day, clock] = new Date(time).toISOString().slice(0, -1).split('T');
+  const pairs = Object.entries(fields).map(([name, value]) => `${name}=${textOf(value)}`);
   const details = [
-    block(message, 'font-size:13px'),
-    block(
-      Object.entries(fields)
-        .map(([name, value]) => `${name}=${textOf(value)}`)
-        .join('  '),
-      MUTED,
-    ),
-    block(location ? `at ${location.file}:${location.line ?? '?'}` : '', MUTED),
-    block(error ? fullStack(error) : '', `margin-top:6px;color:${colour}`),
+    block(message, 'margin:0;font:inherit;font-size:14px;white-space:pre-wrap'),
+    block(pairs.join('  '), `${CODE};${MUTED}`),
+    block(location ? `logged at ${location.file}:${location.line ?? '?'}` : '', `${CODE};${MUTED}`),
   ];
-  return `<tr style="background:${background}">
-<td style="${CELL};${MUTED};white-space:nowrap">${new Date(time).toISOString().replace('T', ' ').slice(0, -1)}</td>
-<td style="${CELL};color:${colour};font-weight:600">${escapeHtml(level.toUpperCase())}</td>
-<td style="${CELL}">${escapeHtml(logger)}</td>
-<td style="${CELL};width:100%">${details.join('')}</td>
+  // A stack needs the whole width.
+  const stack = block(error ? fullStack(error) : '', `${CODE};color:${ink};word-break:break-all`);
+  return `<tr style="background:${paper}">
+<td style="${CELL};${MUTED};white-space:nowrap">${day}<br>${clock}</td>
+<td style="${CELL}"><b style="color:${ink}">${escapeHtml(level.toUpperCase())}</b> ${escapeHtml(logger)}${details.join('')}</td>
 </tr>
+${stack && `<tr style="background:${paper}"><td colspan="2" style="padding:0 8px 8px">${stack}</td></tr>\n`}`;
+}
+
+/** The title repeats the trigger, which comes last in a table that may be long. */
+export function htmlPage({ title, origin, note }: PageHead, rows: readonly string[]): string {
+  return `<!doctype html>
+<html lang="en"><head><meta name="viewport" content="width=device-width,initial-scale=1"></head>
+<body style="margin:0;background:#ffffff">
+<div style="max-width:1000px;padding:12px;font:14px/1.5 system-ui,Arial,sans-serif;color:#1f2328;overflow-wrap:anywhere">
+<h1 style="margin:0 8px;font-size:17px;line-height:1.3">${escapeHtml(title)}</h1>
+<p style="margin:4px 8px 8px;${MUTED}">${escapeHtml(origin)}${note && `<br>${escapeHtml(note)}`}</p>
+<table style="border-collapse:collapse;table-layout:fixed;width:100%;font-size:12px;line-height:20px">
+<tr><th align="left" style="padding:4px 8px;width:84px">Time (UTC)</th><th align="left" style="padding:4px 8px">Event</th></tr>
+${rows.join('')}</table>
+</div></body></html>
 `;
 }
 
-export function htmlPage(title: string, note: string, rows: readonly string[]): string {
-  const headings = ['Time (UTC)', 'Level', 'Logger', 'Message'].map(
-    (name) => `<th style="${CELL};border-top:0">${name}</th>`,
-  );
-  return `<!doctype html>
-<html lang="en"><body style="margin:16px;font:13px/1.5 system-ui,sans-serif;color:#1f2328;background:#ffffff">
-<h1 style="margin:0 0 8px;font-size:16px">${escapeHtml(title)}</h1>
-${note && `<p style="margin:0 0 8px;${MUTED}">${escapeHtml(note)}</p>`}
-<table style="border-collapse:collapse;width:100%;font-size:13px">
-<tr>${headings.join('')}</tr>
-${rows.join('')}</table>
-</body></html>
-`;
+function block(text: string, style: string): string {
+  return text && `<pre style="${style}">${escapeHtml(text)}</pre>`;
 }
 
 const ENTITIES: Readonly<Record<string, string>> = {

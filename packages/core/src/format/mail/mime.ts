@@ -13,9 +13,12 @@ export interface Mail {
 }
 
 export interface ComposedMail {
+  readonly id: string;
   readonly envelope: { from: string; to: string[] };
   readonly bytes: Buffer;
 }
+
+const MAX_LOCAL_PART = 64;
 
 export async function composeMail(
   payload: Buffer,
@@ -25,11 +28,13 @@ export async function composeMail(
 ): Promise<ComposedMail> {
   const { id, subject, text, html } = JSON.parse(payload.toString()) as Mail;
   const { to = [], cc = [], bcc = [], replyTo, charset, appName, source } = settings;
-  const atom = (name: string): string => name.replace(/[^\w.-]/g, '-');
-  const from = settings.from?.[0] ?? { name: '', address: `${atom(appName)}@${atom(source)}` };
+  const from = settings.from?.[0] ?? {
+    name: '',
+    address: `${dotAtom(appName.slice(0, MAX_LOCAL_PART))}@${dotAtom(source)}`,
+  };
   const encode = encoderFor(charset);
   const parts = [
-    { contentType: `text/plain; charset=${charset}`, content: encode(text.replace(/\r?\n/g, '\r\n'), () => '?') },
+    { contentType: `text/plain; charset=${charset}`, content: encode(text.replace(/\r\n?|\n/g, '\r\n'), () => '?') },
   ];
   if (html !== undefined) {
     parts.push({
@@ -45,11 +50,17 @@ export async function composeMail(
     replyTo,
     subject,
     date: new Date(time),
-    messageId: `<${id}@${atom(source)}>`,
+    messageId: `<${id}@${dotAtom(source)}>`,
     // RFC 3834: keeps absence replies from answering us.
     headers: { 'Auto-Submitted': 'auto-generated' },
     alternatives: parts.map((part) => ({ ...part, contentTransferEncoding: 'quoted-printable' as const })),
   }).compile();
   const recipients = [...to, ...cc, ...bcc].map(({ address }) => address);
-  return { envelope: { from: from.address, to: [...new Set(recipients)] }, bytes: await message.build() };
+  return { id, envelope: { from: from.address, to: [...new Set(recipients)] }, bytes: await message.build() };
+}
+
+/** Any name, made fit for either side of an address: servers refuse a stray dot or sign. */
+function dotAtom(name: string): string {
+  const labels = name.split('.').flatMap((label) => label.match(/[a-z\d]+/gi)?.join('-') ?? []);
+  return labels.join('.') || 'logferry';
 }
