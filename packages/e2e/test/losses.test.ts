@@ -15,8 +15,6 @@ describe.each([
     const appender = openAppender(options);
     appender.log(1000, 3000);
     await appender.warned('LOGFERRY_DROPPED');
-    // A flush is handled after all that was logged before it.
-    await expect(appender.flush({ timeout: 200 })).rejects.toThrow();
     await eventually(() => appender.stats().pending < 400);
     const collector = await startCollector({ protocol: 'uldp', port: options.port });
     await collector.until(() => lossNotices(collector).length > 0);

@@ -53,24 +53,21 @@ describe('a restart', () => {
     ['pino', 'log4js', 'relp'],
     ['log4js', 'pino-stream', 'syslog'],
     ['pino-stream', 'winston', 'socket'],
-  ])(
-    'after kill -9 of %s in a blocked event loop, %s sends what was left first, with its times, over %s',
-    async (first, second, protocol) => {
-      const options = await outage({ protocol });
-      // pino hands lines to its worker on the next turn.
-      const app = startApp(first, options, logRange(0, 3000) + (first === 'pino' ? STAY : BLOCK));
-      await spooled(options.spoolDirectory, 'event 2999');
-      await kill(app);
-      const killedAt = Date.now();
-      const collector = await collectorFor(options);
-      const { code, stderr } = await startApp(second, options, `${logRange(3000, 3100)} await end();`).ended;
-      await collector.received(3100);
-      expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
-      expect(numbersIn(collector.messages())).toEqual(range(3100));
-      expect(collector.events.findIndex(({ time }) => time > killedAt)).toBe(3000);
-      expect(readdirSync(options.spoolDirectory)).toEqual([]);
-    },
-  );
+  ])('after kill -9 of %s, %s sends what was left first, with its times, over %s', async (first, second, protocol) => {
+    const options = await outage({ protocol });
+    // The event loop never turns again, except where pino needs it to hand lines to its worker.
+    const app = startApp(first, options, logRange(0, 3000) + (first === 'pino' ? STAY : BLOCK));
+    await spooled(options.spoolDirectory, 'event 2999');
+    await kill(app);
+    const killedAt = Date.now();
+    const collector = await collectorFor(options);
+    const { code, stderr } = await startApp(second, options, `${logRange(3000, 3100)} await end();`).ended;
+    await collector.received(3100);
+    expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
+    expect(numbersIn(collector.messages())).toEqual(range(3100));
+    expect(collector.events.findIndex(({ time }) => time > killedAt)).toBe(3000);
+    expect(readdirSync(options.spoolDirectory)).toEqual([]);
+  });
 
   test.each(['winston', 'pino', 'log4js'])(
     '%s does not wait at exit for a collector that is down',
@@ -335,6 +332,19 @@ describe('one directory', () => {
     await kill(app);
     await collector.received(100);
     expect(numbersIn(collector.messages())).toEqual(range(100));
+  });
+
+  test('a takeover during a flush does not end that flush early', async () => {
+    const options = await outage({ maxQueueSize: 1024 });
+    const [dying, survivor] = [openAppender(options), openAppender(options)];
+    dying.log(0, 300);
+    survivor.log(300, 600);
+    const flushed = survivor.flush().then(() => survivor.stats());
+    await Promise.all([survivor.warned('LOGFERRY_UNREACHABLE'), spooled(options.spoolDirectory, 'event 599')]);
+    await dying.close();
+    await eventually(() => survivor.stats().accepted === 600);
+    await startCollector({ protocol: 'uldp', port: options.port, onEvent: () => new Promise(setImmediate) });
+    expect(await flushed).toMatchObject({ delivered: 600, pending: 0 });
   });
 
   test('carries events across a log4js reconfiguration', async () => {

@@ -236,8 +236,8 @@ function check(holds, rule) {
 }
 
 /** Collected, not thrown, since the engine might catch what is thrown at it. */
-let broken;
-let root;
+let broken = [];
+let root = '';
 
 beforeEach(() => {
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance', 'Date'] });

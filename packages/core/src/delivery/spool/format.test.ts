@@ -60,8 +60,7 @@ describe('the reader', () => {
     const records = randomRecords(seeded(7));
     const file = Buffer.concat(records);
     for (let length = 0; length <= file.length; length++) {
-      let end = 0;
-      const whole = records.filter((record) => (end += record.length) <= length);
+      const whole = records.filter((_, index) => Buffer.concat(records.slice(0, index + 1)).length <= length);
       expect(intactIn(file.subarray(0, length))[0]?.count ?? 0).toBe(whole.length);
     }
   });
