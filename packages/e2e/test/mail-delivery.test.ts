@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { openAppender } from './support/appender.js';
 import { makeAuthority, makeCertificate } from './support/certificates.js';
 import { startApp } from './support/child.js';
-import { freePort } from './support/collector.js';
+import { freePort, tempDirectory } from './support/collector.js';
 import { reply, startMailServer } from './support/mail-server.js';
 
 const { ca, server: certificate, client } = makeAuthority();
@@ -105,6 +105,16 @@ describe('a failure', () => {
     const { mails } = await startMailServer({ port });
     await appender.flush();
     expect(mails).toHaveLength(1);
+  });
+
+  test('that outlasts the process leaves the mail in the spool for the next start', async () => {
+    const port = await freePort();
+    const options = { protocol: 'smtp', host: '127.0.0.1', port, to: 'ops@example.com', subject: '%m' };
+    const spooled = { ...options, spoolDirectory: tempDirectory() };
+    await startApp('log4js', spooled, `log('error', 'crash'); process.exit(1);`).ended;
+    const { mails } = await startMailServer({ port });
+    await startApp('log4js', spooled, 'await flush();').ended;
+    expect(mails.map(({ subject }) => subject)).toEqual(['crash']);
   });
 
   const failOnce = (code) => {
