@@ -1,8 +1,11 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { createAppender } from '@logferry/core';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { FRAMEWORKS, startApp } from './support/child.js';
-import { numbersIn, range } from './support/collector.js';
-import { lacksRsyslog, startRsyslog } from './support/rsyslog.js';
+import { numbersIn, range, tempDirectory } from './support/collector.js';
+import { lacksRsyslog, RSYSLOGD, startRsyslog } from './support/rsyslog.js';
 
 const TIME = Date.UTC(2024, 1, 29, 23, 59, 58, 123);
 const HEADER = { source: 'web-1.example.com', appName: 'shop-api', facility: 'local3', msgId: 'ORDER' };
@@ -130,5 +133,22 @@ describe.skipIf(lacksRsyslog())('rsyslog', () => {
     test('arrives whole once the limit is raised', async () => {
       expect((await send({ maxMessageSize: '64k' })).messages).toEqual(MESSAGES);
     });
+  });
+});
+
+describe.skipIf(lacksRsyslog('omkafka'))("the fleet example's configuration for Kafka", () => {
+  const config = readFileSync(new URL('../../../examples/fleet/relay-kafka.conf', import.meta.url), 'utf8');
+
+  /** `-N1` only reads the file: it neither listens nor calls a broker. */
+  function check(text) {
+    const directory = tempDirectory();
+    const path = join(directory, 'relay.conf');
+    writeFileSync(path, text.replaceAll('/var/spool/rsyslog', directory));
+    return spawnSync(RSYSLOGD, ['-N1', '-f', path], { encoding: 'utf8' });
+  }
+
+  test('is valid, by a check that notices a misspelt parameter', () => {
+    expect(check(config)).toMatchObject({ status: 0, stderr: expect.not.stringMatching(/error|warning/i) });
+    expect(check(config.replace('resubmitOnFailure', 'resubmit')).status).toBe(1);
   });
 });
