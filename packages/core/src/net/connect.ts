@@ -1,5 +1,5 @@
 import { isIP, connect as netConnect, type Socket } from 'node:net';
-import { type ConnectionOptions, connect as tlsConnect } from 'node:tls';
+import { type ConnectionOptions, type TLSSocket, connect as tlsConnect } from 'node:tls';
 import { codeOf, LogferryWarning, messageOf, type Problem } from '../event/warning.js';
 import type { Endpoint } from '../options/settings.js';
 import { ProtocolError } from '../wire/session.js';
@@ -7,6 +7,8 @@ import type { TlsContext } from './tls-context.js';
 import { verifyServer } from './verify.js';
 
 export const KEEP_ALIVE_MS = 15_000;
+/** Not every server sends session tickets. */
+const TICKET_WAIT_MS = 1500;
 
 /**
  * Resolves the name anew and connects. `onOpen` runs once the peer has passed every check; failures are the socket's
@@ -35,14 +37,36 @@ export function unverifiedTlsOptions(endpoint: Endpoint, tls: TlsContext): Conne
 function connectSecurely(endpoint: Endpoint, tls: TlsContext, onOpen: () => void): Socket {
   const socket = tlsConnect({ ...endpoint, ...unverifiedTlsOptions(endpoint, tls) }, () => {
     try {
-      verifyServer(socket, tls.setup.values, hostOf(endpoint));
+      verifyServer(socket, tls.trust(), hostOf(endpoint));
     } catch (error) {
       socket.destroy(error as Error);
       return;
     }
-    onOpen();
+    const { protocol } = tls.setup.values;
+    const neverAnswers = protocol === 'syslog' || protocol === 'socket';
+    if (neverAnswers && awaitsVerdict(socket)) afterTicket(socket, onOpen);
+    else onOpen();
   });
   return socket;
+}
+
+/**
+ * Under TLS 1.3 our handshake ends before the server has seen our certificate. A client has shared signature
+ * algorithms only if it was asked for one.
+ */
+function awaitsVerdict(socket: TLSSocket): boolean {
+  return socket.getProtocol() === 'TLSv1.3' && socket.getSharedSigalgs().length > 0;
+}
+
+/** A session ticket shows that even a slow server has come to the end of the handshake. */
+function afterTicket(socket: TLSSocket, then: () => void): void {
+  const proceed = (): void => {
+    clearTimeout(timer);
+    socket.off('session', proceed);
+    if (!socket.destroyed) then();
+  };
+  const timer = setTimeout(proceed, TICKET_WAIT_MS).unref();
+  socket.on('session', proceed);
 }
 
 const TLS_HINTS: readonly (readonly [RegExp, string])[] = [

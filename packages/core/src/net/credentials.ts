@@ -6,7 +6,7 @@ import { MB } from '../options/kinds.js';
 import type { PemSource } from '../options/network-kinds.js';
 import type { Values } from '../options/table.js';
 import { type Credentials, readKeystore, unlockKey } from './keystore.js';
-import { certificatesIn, pemBlocks, pemText } from './pem.js';
+import { certificatesIn, chainOf, pemBlocks, pemText } from './pem.js';
 
 export type CredentialValues = Pick<Values, 'ca' | 'cert' | 'key' | 'passphrase' | 'keystorePath' | 'keystorePassword'>;
 
@@ -47,11 +47,11 @@ export function loadCredentials(
     if (credentials.key || credentials.pfx) throw new OptionError('key and keystorePath both hold a key. Keep one.');
     const [block] = pemBlocks(pemText(key[0]), 'PRIVATE KEY');
     if (!block) throw new OptionError('key holds no private key in PEM form. For JKS or PKCS12, use keystorePath.');
-    credentials = {
-      ...credentials,
-      cert: certificatesOf('cert', cert).join(''),
-      key: unlockKey(block, passphrase, 'key', 'passphrase'),
-    };
+    const unlocked = unlockKey(block, passphrase, 'key', 'passphrase');
+    // OpenSSL would let an EC key pass beside an RSA certificate, and then show neither.
+    const chain = chainOf(unlocked, certificatesOf('cert', cert));
+    if (!chain) throw new OptionError('key does not belong to cert.');
+    credentials = { ...credentials, cert: chain.join(''), key: unlocked };
   }
   return { credentials, digest };
 }
@@ -76,11 +76,9 @@ function readSource(option: string, source: PemSource): Buffer {
     if (!stats.isFile() || stats.size > MAX_FILE_BYTES) throw new Error('not a file of at most 16 MB');
     return readFileSync(source.path);
   } catch (error) {
-    // What was taken for a path may be a key that has lost its PEM lines.
-    const isPath = option !== 'key' || /\.\w{1,5}$/.test(source.path);
+    // What was taken for a path may be a key or a keystore in bare base64.
+    const isPath = /\.\w{1,10}$/.test(source.path) || (option !== 'key' && !/[A-Za-z\d+/]{60}/.test(source.path));
     const reason = codeOf(error) === 'ENOENT' ? 'there is no such file' : (codeOf(error) ?? messageOf(error));
-    throw new OptionError(
-      `${option} ${isPath ? source.path : 'is not PEM text, and as a path it'} cannot be read: ${reason}.`,
-    );
+    throw new OptionError(`${option} ${isPath ? source.path : 'is taken for a path, and'} cannot be read: ${reason}.`);
   }
 }

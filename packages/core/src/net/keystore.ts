@@ -1,9 +1,10 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
-import { createSecureContext } from 'node:tls';
+import { Socket } from 'node:net';
+import { createSecureContext, type PeerCertificate, TLSSocket } from 'node:tls';
 import { messageOf } from '../event/warning.js';
 import { OptionError } from '../options/error.js';
 import { loadModule } from '../options/load-module.js';
-import { certificatesIn, pemBlocks, pemText } from './pem.js';
+import { certificatesIn, chainOf, pemBlocks, pemText } from './pem.js';
 
 /** What `createSecureContext` needs. Even an empty `ca` shuts the public roots out. */
 export interface Credentials {
@@ -40,9 +41,17 @@ export function readKeystore(keystore: Keystore, moduleBase: string): Credential
   const magic = bytes.toString('hex', 0, 4);
   if (magic === JKS_MAGIC) return readWithJksJs(keystore, moduleBase);
   if (magic === JCEKS_MAGIC) throw new OptionError(`keystorePath ${path} is a JCEKS keystore. ${CONVERT}`);
-  if (pemText(bytes).includes('-----BEGIN')) return readPem(keystore);
+  if (pemText(bytes).includes('-----BEGIN') || isCertificate(bytes)) return readPem(keystore);
   if (bytes[0] === DER_SEQUENCE) return readPkcs12(keystore, moduleBase);
   throw new OptionError(`keystorePath ${path} is ${bytes.length ? 'not a JKS, PKCS12 or PEM file' : 'empty'}.`);
+}
+
+function isCertificate(bytes: Buffer): boolean {
+  try {
+    return certificatesIn(bytes).length > 0;
+  } catch {
+    return false;
+  }
 }
 
 function readPem({ path, bytes, password, keyPassword }: Keystore): Credentials {
@@ -56,17 +65,19 @@ function readPem({ path, bytes, password, keyPassword }: Keystore): Credentials 
     `the key in ${path}`,
     keyPassword ? 'passphrase' : 'keystorePassword',
   );
-  const own = certificates.find((pem) => new X509Certificate(pem).checkPrivateKey(createPrivateKey(unlocked)));
+  const [own, ...others] = chainOf(unlocked, certificates) ?? [];
   if (!own) throw new OptionError(`keystorePath ${path} holds a key, but not that key's certificate.`);
-  const others = certificates.filter((pem) => pem !== own);
-  return { ca: others, cert: [own, ...others].join(''), key: unlocked };
+  return { ca: [...others, ...ifSelfSigned(own)], cert: [own, ...others].join(''), key: unlocked };
 }
 
 function readPkcs12(keystore: Keystore, moduleBase: string): Credentials {
   const credentials = { ca: [], pfx: keystore.bytes, passphrase: keystore.password };
   try {
-    createSecureContext(credentials);
-    return credentials;
+    // Only a socket tells which certificate a context holds. This one never connects.
+    const socket = new TLSSocket(new Socket(), { secureContext: createSecureContext(credentials) });
+    const { raw } = socket.getCertificate() as PeerCertificate;
+    socket.destroy();
+    return { ...credentials, ca: ifSelfSigned(raw) };
   } catch (error) {
     if (/mac verify/i.test(messageOf(error))) throw wrongPassword(keystore);
     // Node reads neither a store without a key nor the ciphers of older Java.
@@ -83,14 +94,24 @@ function readWithJksJs(keystore: Keystore, moduleBase: string): Credentials {
   } catch (error) {
     const reason = messageOf(error);
     if (/cannot recover key/i.test(reason) && password) {
-      throw new OptionError(`the key in ${path} has a password of its own. Give that as passphrase.`);
+      throw new OptionError(
+        keyPassword
+          ? `passphrase is wrong for the key in ${path}.`
+          : `the key in ${path} has a password of its own. Give that as passphrase.`,
+      );
     }
     if (/password|cannot recover key/i.test(reason)) throw wrongPassword(keystore);
     throw new OptionError(`keystorePath ${path} cannot be read (${reason}). ${CONVERT}`);
   }
   if (entries.length === 0) throw new OptionError(`keystorePath ${path} is empty.`);
   const { cert, key } = entries.find((entry) => entry.key) ?? {};
-  return { ca: entries.flatMap((entry) => entry.ca ?? []), cert, key };
+  return { ca: [...entries.flatMap((entry) => entry.ca ?? []), ...(cert ? ifSelfSigned(cert) : [])], cert, key };
+}
+
+/** Java trusts a keystore's own certificate, so that one self-signed store can serve both ends. */
+function ifSelfSigned(own: string | Buffer): string[] {
+  const certificate = new X509Certificate(own);
+  return certificate.subject === certificate.issuer ? [certificate.toString()] : [];
 }
 
 function wrongPassword({ path, password }: Keystore): OptionError {

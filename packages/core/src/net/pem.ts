@@ -1,4 +1,5 @@
-import { X509Certificate } from 'node:crypto';
+import { createPrivateKey, X509Certificate } from 'node:crypto';
+import { rootCertificates } from 'node:tls';
 
 /** The text of a PEM file, however an editor saved it. */
 export function pemText(bytes: Buffer): string {
@@ -9,7 +10,8 @@ export function pemText(bytes: Buffer): string {
 /** The blocks whose label ends in `label`, freed of the indents and line ends that configuration files add. */
 export function pemBlocks(text: string, label: 'CERTIFICATE' | 'PRIVATE KEY'): string[] {
   return text.split('-----BEGIN ').flatMap((part) => {
-    const [, name = '', body = ''] = /^([A-Z0-9 ]{1,40})-----([\s\S]*?)-----END /.exec(part) ?? [];
+    // A block that is cut short stays in and fails later, so that half a file is not taken for a whole one.
+    const [, name = '', body = ''] = /^([A-Z0-9 ]{1,40})-----([\s\S]*?)(?:-----END |$)/.exec(part) ?? [];
     if (!name.endsWith(label)) return [];
     // Headers, as in an older encrypted key, must keep their lines.
     const lines = body.includes(':')
@@ -27,4 +29,17 @@ export function certificatesIn(bytes: Buffer): string[] {
   const blocks = pemBlocks(pemText(bytes), 'CERTIFICATE');
   const isDer = blocks.length === 0 && bytes[0] === 0x30;
   return (isDer ? [bytes] : blocks).map((certificate) => new X509Certificate(certificate).toString());
+}
+
+/** The key's own certificate and then the others, or undefined if none is the key's. */
+export function chainOf(key: string, certificates: readonly string[]): [string, ...string[]] | undefined {
+  const privateKey = createPrivateKey(key);
+  const own = certificates.find((pem) => new X509Certificate(pem).checkPrivateKey(privateKey));
+  return own === undefined ? undefined : [own, ...certificates.filter((pem) => pem !== own)];
+}
+
+export function includesPublicRoot(certificates: readonly string[]): boolean {
+  const unwrapped = (pem: string): string => pem.replace(/\s/g, '');
+  const given = new Set(certificates.map(unwrapped));
+  return rootCertificates.some((root) => given.has(unwrapped(root)));
 }

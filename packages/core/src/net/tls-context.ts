@@ -1,12 +1,14 @@
+import { constants } from 'node:crypto';
 import { createSecureContext, type SecureContext, type SecureContextOptions } from 'node:tls';
 import { messageOf, type Warn } from '../event/warning.js';
 import { OptionError } from '../options/error.js';
 import type { Values } from '../options/table.js';
 import { type CipherValues, cipherOptions, isObsolete } from './ciphers.js';
 import { type CredentialValues, type LoadedCredentials, loadCredentials } from './credentials.js';
+import { includesPublicRoot } from './pem.js';
 import type { TrustValues } from './verify.js';
 
-export type TlsValues = CipherValues & CredentialValues & TrustValues & Pick<Values, 'servername'>;
+export type TlsValues = CipherValues & CredentialValues & TrustValues & Pick<Values, 'protocol'>;
 
 /** Checked TLS options, as plain data that can cross to the delivery thread. */
 export interface TlsSetup {
@@ -26,17 +28,19 @@ export function prepareTls(values: TlsValues, role: 'client' | 'server', moduleB
     return { values, moduleBase, loaded };
   } catch (cause) {
     if (cause instanceof OptionError) throw cause;
-    const reason = /key values mismatch/.test(messageOf(cause)) ? 'key does not belong to cert' : messageOf(cause);
-    throw new OptionError(`the certificates or keys cannot be used: ${reason}.`, { cause });
+    throw new OptionError(`the certificates or keys cannot be used: ${messageOf(cause)}.`, { cause });
   }
 }
 
 /** What the options switch off, if anything. */
 export function weaknessesOf(values: TlsValues): string[] {
+  const { acceptedCertificateFingerprints: pins, noServerAuth, ignoreHostnameValidation, ca, keystorePath } = values;
+  const anyPublicCertificate = ignoreHostnameValidation === true && !noServerAuth && !ca && !keystorePath;
   return [
-    values.noServerAuth &&
-      !values.acceptedCertificateFingerprints &&
-      'noServerAuth is on, so anyone can pose as the server',
+    !pins && noServerAuth && 'noServerAuth is on, so anyone can pose as the server',
+    !pins &&
+      anyPublicCertificate &&
+      'ignoreHostnameValidation is on with no CAs of your own, so anyone with a public certificate can pose as the server',
     !values.useEncryption && 'useEncryption is off, so anyone on the way can read the events',
     isObsolete(values.tlsProtocolName) && `${values.tlsProtocolName} is obsolete`,
   ].filter((weakness) => weakness !== false);
@@ -46,6 +50,7 @@ export function weaknessesOf(values: TlsValues): string[] {
 export class TlsContext {
   #loaded: LoadedCredentials;
   #context: SecureContext;
+  #lastFault: string | undefined;
 
   constructor(
     readonly setup: TlsSetup,
@@ -62,9 +67,13 @@ export class TlsContext {
       const loaded = loadCredentials(values, moduleBase, this.#loaded);
       if (loaded !== this.#loaded) this.#context = createSecureContext(contextOptions(values, loaded));
       this.#loaded = loaded;
+      this.#lastFault = undefined;
     } catch (error) {
-      const reason = messageOf(error).replace(/^logferry: /, '');
-      this.warn('LOGFERRY_TLS_FILES', `the certificates that were last read stay in use: ${reason}`);
+      const fault = messageOf(error).replace(/^logferry: /, '');
+      if (fault !== this.#lastFault) {
+        this.warn('LOGFERRY_TLS_FILES', `the certificates that were last read stay in use: ${fault}`);
+      }
+      this.#lastFault = fault;
     }
     return this.#context;
   }
@@ -73,10 +82,25 @@ export class TlsContext {
   options(): SecureContextOptions {
     return contextOptions(this.setup.values, this.#loaded);
   }
+
+  /** What a server must pass, with the default of `ignoreHostnameValidation` settled for the CAs now in use. */
+  trust(): TrustValues {
+    const { values } = this.setup;
+    const { ca } = this.#loaded.credentials;
+    // Anyone can get a certificate from a public root, so with one of those the name counts in ULDP too.
+    const lenient = values.protocol === 'uldp' && !values.servername && ca !== undefined && !includesPublicRoot(ca);
+    return { ...values, ignoreHostnameValidation: values.ignoreHostnameValidation ?? lenient };
+  }
 }
 
 function contextOptions(values: TlsValues, { credentials }: LoadedCredentials): SecureContextOptions {
-  const pfx = credentials.pfx && Buffer.from(credentials.pfx);
-  // As in Java, whatever the user lists is an anchor, even if it is not a root.
-  return { ...cipherOptions(values), ...credentials, pfx, allowPartialTrustChain: credentials.ca !== undefined };
+  return {
+    ...cipherOptions(values),
+    ...credentials,
+    pfx: credentials.pfx && Buffer.from(credentials.pfx),
+    // As in Java, whatever the user lists is an anchor, even if it is not a root.
+    allowPartialTrustChain: credentials.ca !== undefined,
+    // A second handshake could bring in a certificate that nobody checks.
+    secureOptions: constants.SSL_OP_NO_RENEGOTIATION,
+  };
 }

@@ -1,45 +1,28 @@
 // Node is told to let every peer through, and all checks are made here, before anything is written. Its own hook,
 // checkServerIdentity, would not do: it is skipped for an untrusted chain, which is where pins matter.
-import { createHash } from 'node:crypto';
-import { checkServerIdentity, type PeerCertificate, type TLSSocket } from 'node:tls';
+import { createHash, X509Certificate } from 'node:crypto';
+import { isIP } from 'node:net';
+import type { PeerCertificate, TLSSocket } from 'node:tls';
 import { LogferryWarning } from '../event/warning.js';
 import type { Values } from '../options/table.js';
 
 export type TrustValues = Pick<
   Values,
-  | 'protocol'
-  | 'acceptedCertificateFingerprints'
-  | 'noServerAuth'
-  | 'ignoreHostnameValidation'
-  | 'servername'
-  | 'ca'
-  | 'keystorePath'
+  'acceptedCertificateFingerprints' | 'noServerAuth' | 'ignoreHostnameValidation' | 'servername'
 >;
 
 /** Throws unless the server may be trusted. */
 export function verifyServer(socket: TLSSocket, values: TrustValues, host: string): void {
   verify(socket, values, 'server', (certificate) => {
     if (values.noServerAuth) return undefined;
-    const untrusted = chainFault(socket);
-    if (untrusted)
-      return `${untrusted}; give its CA as ca or keystorePath, or pin it in acceptedCertificateFingerprints`;
-    // Anyone can get a certificate from a public root, so with those the name always counts.
-    const ownCas = values.ca !== undefined || values.keystorePath !== undefined;
-    if (values.ignoreHostnameValidation ?? (values.protocol === 'uldp' && ownCas && !values.servername))
-      return undefined;
-    const name = values.servername ?? host;
-    if (!checkServerIdentity(name, certificate)) return undefined;
-    return `it is for ${certificate.subjectaltname ?? certificate.subject?.CN}, and not for the name ${name}; correct host, or set servername`;
+    if (values.ignoreHostnameValidation) return chainFault(socket);
+    return chainFault(socket) ?? nameFault(certificate, values.servername ?? host);
   });
 }
 
 /** Throws unless the client may be trusted. */
 export function verifyClient(socket: TLSSocket, values: TrustValues): void {
   verify(socket, values, 'client', () => chainFault(socket));
-}
-
-export function fingerprintOf(certificate: PeerCertificate): string {
-  return `sha-256:${certificate.fingerprint256}`;
 }
 
 function verify(
@@ -54,7 +37,7 @@ function verify(
   if (fault === undefined) return;
   throw new LogferryWarning(
     'LOGFERRY_TLS',
-    `refused the ${peer}'s certificate ${fingerprintOf(certificate)}: ${fault}`,
+    `refused the ${peer}'s certificate sha-256:${certificate.fingerprint256}: ${fault}`,
   );
 }
 
@@ -73,5 +56,17 @@ function pinFault(
 function chainFault(socket: TLSSocket): string | undefined {
   if (socket.authorized) return undefined;
   const code = String(socket.authorizationError);
-  return code === 'CERT_HAS_EXPIRED' ? `it has expired (${code})` : `it is not trusted (${code})`;
+  if (code === 'CERT_HAS_EXPIRED') return `it or its CA has expired (${code})`;
+  if (code === 'CERT_NOT_YET_VALID') return `it or its CA is not valid yet (${code}); check the clocks`;
+  return `it is not trusted (${code}); give its CA as ca, or pin it in acceptedCertificateFingerprints`;
+}
+
+function nameFault({ raw, subjectaltname, subject }: PeerCertificate, name: string): string | undefined {
+  const certificate = new X509Certificate(raw);
+  // In RFC 5425 a wildcard is a whole label, where checkServerIdentity also takes `log*.example.com`.
+  const match = isIP(name)
+    ? certificate.checkIP(name.replace(/%.*/, ''))
+    : certificate.checkHost(name.replace(/\.$/, ''), { partialWildcards: false });
+  if (match) return undefined;
+  return `it is for ${subjectaltname ?? subject?.CN}, and not for the name ${name}; correct host, or set servername`;
 }

@@ -41,7 +41,8 @@ export const pem: Kind<PemSource[]> = {
     [value].flat().map((item: unknown) => {
       const given = types.isUint8Array(item) ? Buffer.from(item).toString() : item;
       // In an environment variable, line breaks are often written as \n.
-      if (typeof given === 'string' && given.includes('-----BEGIN')) return { text: given.replaceAll('\\n', '\n') };
+      if (typeof given === 'string' && given.includes('-----BEGIN'))
+        return { text: given.replace(/(?:\\r)?\\n/g, '\n') };
       if (typeof item !== 'string') throw new Expected('PEM text, or the path of a PEM file');
       return { path: filePath.parse(item) };
     }),
