@@ -1,7 +1,10 @@
+import type { Entry } from '../event/entry.js';
+import type { LogEvent } from '../event/event.js';
 import { encodeWholeEvent, payloadKind } from '../format/payload.js';
 import { shrinkToFit, withTextsCut } from '../format/shrink.js';
 import { SyslogHeader } from '../format/syslog-header.js';
-import { cutTo, escapeLineBreaks, fitsIn } from '../format/text.js';
+import { CUT_MARK, cutTo, escapeLineBreaks, fitsIn } from '../format/text.js';
+import { OptionError } from '../options/error.js';
 import type { Settings } from '../options/settings.js';
 import { MailEncoder } from './mail/mail-encoder.js';
 import type { Encoder, Renderer } from './renderer.js';
@@ -17,27 +20,43 @@ export function createEncoder(settings: Settings, renderer: Renderer): Encoder {
 function syslogEncoder(settings: Settings, renderer: Renderer, oneLine: boolean): Encoder {
   const { maxMessageSize, useOctetCounting } = settings;
   const header = new SyslogHeader(settings);
+  // A cut inside the header would leave the message unreadable.
+  const leastSize = Buffer.byteLength(header.of(0, 7, process.pid)) + CUT_MARK.length;
+  if (maxMessageSize < leastSize) {
+    throw new OptionError(
+      `maxMessageSize cannot be ${maxMessageSize}: it includes the syslog header. Give at least ${leastSize}.`,
+    );
+  }
+  const maxHeadBytes = Math.min(maxMessageSize * 0.75, maxMessageSize - CUT_MARK.length);
   renderer.useLayout(settings.layout);
+
+  function headOf({ time, level, pid }: Entry, event: LogEvent | undefined): string {
+    const head = header.of(time, level.severity, pid, event?.fields);
+    return oneLine && event ? escapeLineBreaks(head) : head;
+  }
+
+  /** The fields give way to the body: first their long values, and then all of them. */
+  function shortHeadOf(entry: Entry, event: LogEvent): string {
+    for (let share = maxMessageSize >> 2; share > 32; share >>= 2) {
+      const head = headOf(entry, withTextsCut(event, share));
+      if (fitsIn(head, maxHeadBytes)) return head;
+    }
+    return headOf(entry, undefined);
+  }
+
   return {
     write(entry, channel) {
-      const { time, level, pid } = entry;
-      let event = header.takesFields ? renderer.event(entry) : undefined;
-      let body = renderer.text(entry, event);
-      let head = header.of(time, level.severity, pid, event?.fields);
-      let cut = false;
-      // A cut inside the structured data would leave the message unreadable, so the fields give way beforehand.
-      for (let share = maxMessageSize >> 2; event && !fitsIn(head, maxMessageSize * 0.75); share >>= 2) {
-        event = share > 32 ? withTextsCut(event, share) : undefined;
-        head = header.of(time, level.severity, pid, event?.fields);
-        cut = true;
-      }
-      if (oneLine) body = escapeLineBreaks(body);
-      if (oneLine && event) head = escapeLineBreaks(head);
+      const event = header.takesFields ? renderer.event(entry) : undefined;
+      const line = renderer.text(entry, event);
+      const body = oneLine ? escapeLineBreaks(line) : line;
+      const wholeHead = headOf(entry, event);
+      const crowded = event && !fitsIn(wholeHead, maxHeadBytes) && !fitsIn(wholeHead + body, maxMessageSize);
+      const head = crowded ? shortHeadOf(entry, event) : wholeHead;
       // RFC 6587 has no frame of length 0.
       const text = head + body || (useOctetCounting ? ' ' : '');
       const payload = cutTo(text, maxMessageSize);
-      if (cut || payload !== text) renderer.countCut(channel);
-      channel.send(payload, time);
+      if (crowded || payload !== text) renderer.countCut(channel);
+      channel.send(payload, entry.time);
     },
   };
 }

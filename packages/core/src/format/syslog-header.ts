@@ -1,10 +1,20 @@
+import { isIP } from 'node:net';
 import type { Fields } from '../event/event.js';
 import { textOf } from '../event/values.js';
 import type { Settings } from '../options/settings.js';
+import { escapeLineBreaks } from './text.js';
 
 export type HeaderSettings = Pick<
   Settings,
-  'rawMode' | 'syslogFormat' | 'facility' | 'source' | 'appName' | 'msgId' | 'structuredData' | 'structuredDataId'
+  | 'given'
+  | 'rawMode'
+  | 'syslogFormat'
+  | 'facility'
+  | 'source'
+  | 'appName'
+  | 'msgId'
+  | 'structuredData'
+  | 'structuredDataId'
 >;
 
 const NIL = '-';
@@ -28,9 +38,11 @@ export class SyslogHeader {
     const legacy = syslogFormat === 'rfc3164';
     const tag = legacy ? headerField(appName, 32).replace(/[:[\]]/g, '_') : headerField(appName, 48);
     this.takesFields = structuredDataId !== undefined && !legacy && !rawMode;
-    this.#names = `${headerField(source, 255)} ${tag}`;
+    // RFC 3164, section 4.1.2, forbids the domain. A source that the user wrote stays as it is.
+    const host = legacy && !settings.given.has('source') && !isIP(source) ? source.replace(/\..*/, '') : source;
+    this.#names = `${headerField(host, 255)} ${tag}`;
     this.#msgId = headerField(msgId, 32);
-    const elements = new Map(structuredData.map(([id, pairs]) => [id, `[${id}${pairs.map(parameter).join('')}`]));
+    const elements = new Map(structuredData.map(([id, pairs]) => [id, `[${id}${pairs.map(fixedParameter).join('')}`]));
     const closed = (): string => [...elements.values()].map((element) => `${element}]`).join('');
     this.#idleElements = closed() || NIL;
     this.#fieldsElement = elements.get(structuredDataId ?? '') ?? `[${structuredDataId}`;
@@ -74,6 +86,11 @@ function headerField(text: string, maxLength: number): string {
 
 function parameter([name, value]: readonly [string, string]): string {
   return ` ${name}="${value.replace(/["\\\]]/g, '\\$&')}"`;
+}
+
+/** Fixed parameters go in every frame, whatever its framing, so they hold no line break. */
+function fixedParameter(pair: readonly [string, string]): string {
+  return escapeLineBreaks(parameter(pair));
 }
 
 function fieldParameter([name, value]: [string, unknown]): string {

@@ -3,10 +3,13 @@ import dns from 'node:dns';
 import { codeOf, messageOf } from '../../event/warning.js';
 import { explain } from '../../net/connect.js';
 import { type Batch, recordsOf } from '../../wire/records.js';
+import { Alarm } from '../alarm.js';
 import type { Link, LinkListener } from './link.js';
 
 /** UDP never says that a collector has moved, so its name is resolved again after this long. */
 const LIFETIME_MS = 60_000;
+/** A closed port answers with an ICMP error. The first datagram counts as sent only once that has had time to come. */
+const REFUSAL_WAIT_MS = 50;
 
 /** One datagram an event (RFC 5426). */
 export class DatagramLink implements Link {
@@ -15,7 +18,10 @@ export class DatagramLink implements Link {
   readonly awaiting = 'the look-up of its name';
   readonly #openedAt = performance.now();
   readonly #unsent: Buffer[][] = [];
+  // The immediate lets an error that waits behind a late timer go first.
+  readonly #unrefused = new Alarm(() => setImmediate(() => this.#onSent()));
   #socket: Socket | undefined;
+  #isFirst = true;
   #done = false;
 
   constructor(
@@ -50,6 +56,7 @@ export class DatagramLink implements Link {
   destroy(): void {
     if (!this.#done) this.#socket?.close();
     this.#done = true;
+    this.#unrefused.clear();
   }
 
   /** One at a time, so that after a failure exactly the unsent ones remain. */
@@ -58,12 +65,22 @@ export class DatagramLink implements Link {
     if (!payloads || this.#done) return;
     this.#socket?.send(payloads.pop() as Buffer, (error) => {
       if (this.#done) return;
-      if (error && codeOf(error) !== 'EMSGSIZE') return this.#fail(error);
-      if (!error) this.listener.acknowledged(1);
-      else this.listener.refused({ code: 'LOGFERRY_SET_ASIDE', message: `${messageOf(error)}; lower maxMessageSize` });
-      if (payloads.length === 0) this.#unsent.shift();
-      this.#sendNext();
+      if (error && codeOf(error) !== 'EMSGSIZE') this.#fail(error);
+      else if (!error && this.#isFirst) this.#unrefused.set(REFUSAL_WAIT_MS);
+      else this.#onSent(error);
     });
+  }
+
+  #onSent(tooLong?: Error | null): void {
+    if (this.#done) return;
+    if (tooLong) {
+      this.listener.refused({ code: 'LOGFERRY_SET_ASIDE', message: `${messageOf(tooLong)}; lower maxMessageSize` });
+    } else {
+      this.#isFirst = false;
+      this.listener.acknowledged(1);
+    }
+    if (this.#unsent[0]?.length === 0) this.#unsent.shift();
+    this.#sendNext();
   }
 
   #fail(error: unknown): void {
