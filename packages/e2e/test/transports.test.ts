@@ -254,6 +254,16 @@ describe('pino alone', () => {
     expect(event.time).toBeLessThan(Date.now() + 1000);
   });
 
+  test.each(['stream', 'pino.multistream([{ stream }])'])(
+    'createStream works as the destination %s',
+    async (argument) => {
+      const config = `await import('@logferry/pino').then(({ createStream }) => { const stream = createStream(ferry.options); return ${argument}; })`;
+      expect(await run(argument === 'stream' ? config : `{}, ${config}`, "logger.warn('hello');")).toMatchObject([
+        { severity: 4 },
+      ]);
+    },
+  );
+
   test("a user's field does not pose as the level", async () => {
     expect(await run('{ transport: ferry }', "logger.error({ level: 10 }, 'x');")).toMatchObject([{ severity: 3 }]);
   });

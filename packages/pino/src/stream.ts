@@ -50,6 +50,8 @@ export function createStream(options: LogferryPinoOptions): LogferryStream {
     // With this set, pino writes `lastLevel` before each line.
     [Symbol.for('pino.metadata')]: true,
     lastLevel: undefined as number | undefined,
+    // Without this, `pino(stream)` would take it for options, and log to stdout.
+    writable: true,
     write,
     flush,
     stats: (): Stats => appender.stats(),
