@@ -12,7 +12,7 @@ const FOREIGN: ReadonlyMap<string, OptionName> = new Map([
   ...foreign('source', 'localhost', 'hostname'),
   ...foreign('threshold', 'level'),
   ...foreign('useTls', 'tls', 'ssl', 'secure', 'usessl'),
-  ...foreign('layout', 'pattern', 'conversionpattern', 'format'),
+  ...foreign('layout', 'pattern', 'conversionpattern', 'format', 'formatter'),
   ...foreign('protocol', 'mode'),
   ...foreign('syslogFormat', 'type'),
   ...foreign('path', 'unixsocket'),

@@ -71,7 +71,8 @@ function endpointsOf({ protocol, host, path, bindAddress }: Values, port: number
   if (path && host) throw new OptionError('host and path both name the collector. Keep one.');
   if (path) return [{ path }];
   if (!host) throw new OptionError('host is missing. Name the collector, as in { host: "logs.example.com" }.');
-  if (port === 0) throw new OptionError('port cannot be 0. It takes a whole number from 1 to 65535.');
+  if (port === 0)
+    throw new OptionError("port cannot be 0. Give the collector's port, or leave it out for the protocol's default.");
   return host.map((entry) => ({ port, ...entry }));
 }
 

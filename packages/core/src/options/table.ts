@@ -236,7 +236,7 @@ const tls = {
   ignoreHostnameValidation: {
     kind: boolean,
     protocols: TLS_CLIENTS,
-    defaultDoc: 'false; true for ULDP with CAs of your own and no `servername`',
+    defaultDoc: 'false; true for ULDP with private CAs of your own and no `servername`',
     doc: "Does not check the name in the server's certificate.",
   },
   noServerAuth: {
@@ -254,6 +254,7 @@ const tls = {
   cipherSuite: {
     kind: listOf('name', (name) => name, /[,:\s]/),
     protocols: SECURABLE,
+    aliases: ['cipherName'],
     defaultDoc: "Node's list",
     doc: 'The cipher suites to offer, by their IANA or OpenSSL names.',
   },

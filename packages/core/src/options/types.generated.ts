@@ -94,7 +94,7 @@ export interface AnyOptions {
   acceptedCertificateFingerpints?: string | readonly string[] | undefined;
   /** The name to ask for, and to find in the server's certificate. Default: the host. */
   servername?: string | undefined;
-  /** Does not check the name in the server's certificate. Default: false; true for ULDP with CAs of your own and no `servername`. */
+  /** Does not check the name in the server's certificate. Default: false; true for ULDP with private CAs of your own and no `servername`. */
   ignoreHostnameValidation?: boolean | string | undefined;
   /** Checks neither the server's chain nor its name. Default: `false`. */
   noServerAuth?: boolean | string | undefined;
@@ -102,6 +102,8 @@ export interface AnyOptions {
   tlsProtocolName?: 'TLS' | 'TLSv1.3' | 'TLSv1.2' | 'TLSv1.1' | 'TLSv1' | undefined;
   /** The cipher suites to offer, by their IANA or OpenSSL names. Default: Node's list. */
   cipherSuite?: string | readonly string[] | undefined;
+  /** Another name for `cipherSuite`. */
+  cipherName?: string | readonly string[] | undefined;
   /** With false, TLS authenticates and does not encrypt. Default: `true`. */
   useEncryption?: boolean | string | undefined;
   /** Where the hub listens. Default: `127.0.0.1`. */
@@ -144,17 +146,17 @@ export interface AnyOptions {
   sendOnClose?: boolean | string | undefined;
 }
 
-export interface SyslogOptions extends Pick<AnyOptions, 'host' | 'remoteHost' | 'port' | 'hostSelection' | 'path' | 'useCompression' | 'useOctetCounting' | 'appName' | 'application' | 'source' | 'threshold' | 'severities' | 'layout' | 'maxMessageSize' | 'facility' | 'rawMode' | 'syslogFormat' | 'msgId' | 'structuredData' | 'structuredDataId' | 'locationInfo' | 'maxQueueSize' | 'maxBacklogSize' | 'whenFull' | 'spoolDirectory' | 'maxSpoolSize' | 'soTimeout' | 'reconnectionDelay' | 'closeTimeout' | 'drainOnSignals' | 'useThread' | 'quiet' | 'useTls' | 'ca' | 'cert' | 'key' | 'passphrase' | 'keystorePath' | 'keystorePassword' | 'acceptedCertificateFingerprints' | 'acceptedCertificateFingerpints' | 'servername' | 'ignoreHostnameValidation' | 'noServerAuth' | 'tlsProtocolName' | 'cipherSuite' | 'useEncryption'> {
+export interface SyslogOptions extends Pick<AnyOptions, 'host' | 'remoteHost' | 'port' | 'hostSelection' | 'path' | 'useCompression' | 'useOctetCounting' | 'appName' | 'application' | 'source' | 'threshold' | 'severities' | 'layout' | 'maxMessageSize' | 'facility' | 'rawMode' | 'syslogFormat' | 'msgId' | 'structuredData' | 'structuredDataId' | 'locationInfo' | 'maxQueueSize' | 'maxBacklogSize' | 'whenFull' | 'spoolDirectory' | 'maxSpoolSize' | 'soTimeout' | 'reconnectionDelay' | 'closeTimeout' | 'drainOnSignals' | 'useThread' | 'quiet' | 'useTls' | 'ca' | 'cert' | 'key' | 'passphrase' | 'keystorePath' | 'keystorePassword' | 'acceptedCertificateFingerprints' | 'acceptedCertificateFingerpints' | 'servername' | 'ignoreHostnameValidation' | 'noServerAuth' | 'tlsProtocolName' | 'cipherSuite' | 'cipherName' | 'useEncryption'> {
   /** How events travel. Default: `syslog`. */
   protocol?: 'syslog' | undefined;
 }
 
-export interface UldpOptions extends Pick<AnyOptions, 'host' | 'remoteHost' | 'port' | 'hostSelection' | 'path' | 'domainName' | 'useCompression' | 'appName' | 'application' | 'source' | 'threshold' | 'severities' | 'layout' | 'maxMessageSize' | 'facility' | 'rawMode' | 'syslogFormat' | 'msgId' | 'structuredData' | 'structuredDataId' | 'locationInfo' | 'maxQueueSize' | 'maxBacklogSize' | 'whenFull' | 'spoolDirectory' | 'maxSpoolSize' | 'soTimeout' | 'reconnectionDelay' | 'closeTimeout' | 'drainOnSignals' | 'useThread' | 'quiet' | 'useTls' | 'ca' | 'cert' | 'key' | 'passphrase' | 'keystorePath' | 'keystorePassword' | 'acceptedCertificateFingerprints' | 'acceptedCertificateFingerpints' | 'servername' | 'ignoreHostnameValidation' | 'noServerAuth' | 'tlsProtocolName' | 'cipherSuite' | 'useEncryption'> {
+export interface UldpOptions extends Pick<AnyOptions, 'host' | 'remoteHost' | 'port' | 'hostSelection' | 'path' | 'domainName' | 'useCompression' | 'appName' | 'application' | 'source' | 'threshold' | 'severities' | 'layout' | 'maxMessageSize' | 'facility' | 'rawMode' | 'syslogFormat' | 'msgId' | 'structuredData' | 'structuredDataId' | 'locationInfo' | 'maxQueueSize' | 'maxBacklogSize' | 'whenFull' | 'spoolDirectory' | 'maxSpoolSize' | 'soTimeout' | 'reconnectionDelay' | 'closeTimeout' | 'drainOnSignals' | 'useThread' | 'quiet' | 'useTls' | 'ca' | 'cert' | 'key' | 'passphrase' | 'keystorePath' | 'keystorePassword' | 'acceptedCertificateFingerprints' | 'acceptedCertificateFingerpints' | 'servername' | 'ignoreHostnameValidation' | 'noServerAuth' | 'tlsProtocolName' | 'cipherSuite' | 'cipherName' | 'useEncryption'> {
   /** How events travel. Default: `syslog`. */
   protocol: 'uldp';
 }
 
-export interface RelpOptions extends Pick<AnyOptions, 'host' | 'remoteHost' | 'port' | 'hostSelection' | 'path' | 'appName' | 'application' | 'source' | 'threshold' | 'severities' | 'layout' | 'maxMessageSize' | 'facility' | 'rawMode' | 'syslogFormat' | 'msgId' | 'structuredData' | 'structuredDataId' | 'locationInfo' | 'maxQueueSize' | 'maxBacklogSize' | 'whenFull' | 'spoolDirectory' | 'maxSpoolSize' | 'soTimeout' | 'reconnectionDelay' | 'closeTimeout' | 'drainOnSignals' | 'useThread' | 'quiet' | 'useTls' | 'ca' | 'cert' | 'key' | 'passphrase' | 'keystorePath' | 'keystorePassword' | 'acceptedCertificateFingerprints' | 'acceptedCertificateFingerpints' | 'servername' | 'ignoreHostnameValidation' | 'noServerAuth' | 'tlsProtocolName' | 'cipherSuite' | 'useEncryption'> {
+export interface RelpOptions extends Pick<AnyOptions, 'host' | 'remoteHost' | 'port' | 'hostSelection' | 'path' | 'appName' | 'application' | 'source' | 'threshold' | 'severities' | 'layout' | 'maxMessageSize' | 'facility' | 'rawMode' | 'syslogFormat' | 'msgId' | 'structuredData' | 'structuredDataId' | 'locationInfo' | 'maxQueueSize' | 'maxBacklogSize' | 'whenFull' | 'spoolDirectory' | 'maxSpoolSize' | 'soTimeout' | 'reconnectionDelay' | 'closeTimeout' | 'drainOnSignals' | 'useThread' | 'quiet' | 'useTls' | 'ca' | 'cert' | 'key' | 'passphrase' | 'keystorePath' | 'keystorePassword' | 'acceptedCertificateFingerprints' | 'acceptedCertificateFingerpints' | 'servername' | 'ignoreHostnameValidation' | 'noServerAuth' | 'tlsProtocolName' | 'cipherSuite' | 'cipherName' | 'useEncryption'> {
   /** How events travel. Default: `syslog`. */
   protocol: 'relp';
 }
@@ -164,17 +166,17 @@ export interface UdpOptions extends Pick<AnyOptions, 'host' | 'remoteHost' | 'po
   protocol: 'udp';
 }
 
-export interface SocketOptions extends Pick<AnyOptions, 'host' | 'remoteHost' | 'port' | 'hostSelection' | 'path' | 'appName' | 'application' | 'source' | 'threshold' | 'severities' | 'maxMessageSize' | 'wireFormat' | 'locationInfo' | 'maxQueueSize' | 'maxBacklogSize' | 'whenFull' | 'spoolDirectory' | 'maxSpoolSize' | 'soTimeout' | 'reconnectionDelay' | 'closeTimeout' | 'drainOnSignals' | 'useThread' | 'quiet' | 'useTls' | 'ca' | 'cert' | 'key' | 'passphrase' | 'keystorePath' | 'keystorePassword' | 'acceptedCertificateFingerprints' | 'acceptedCertificateFingerpints' | 'servername' | 'ignoreHostnameValidation' | 'noServerAuth' | 'tlsProtocolName' | 'cipherSuite' | 'useEncryption'> {
+export interface SocketOptions extends Pick<AnyOptions, 'host' | 'remoteHost' | 'port' | 'hostSelection' | 'path' | 'appName' | 'application' | 'source' | 'threshold' | 'severities' | 'maxMessageSize' | 'wireFormat' | 'locationInfo' | 'maxQueueSize' | 'maxBacklogSize' | 'whenFull' | 'spoolDirectory' | 'maxSpoolSize' | 'soTimeout' | 'reconnectionDelay' | 'closeTimeout' | 'drainOnSignals' | 'useThread' | 'quiet' | 'useTls' | 'ca' | 'cert' | 'key' | 'passphrase' | 'keystorePath' | 'keystorePassword' | 'acceptedCertificateFingerprints' | 'acceptedCertificateFingerpints' | 'servername' | 'ignoreHostnameValidation' | 'noServerAuth' | 'tlsProtocolName' | 'cipherSuite' | 'cipherName' | 'useEncryption'> {
   /** How events travel. Default: `syslog`. */
   protocol: 'socket';
 }
 
-export interface SocketHubOptions extends Pick<AnyOptions, 'port' | 'appName' | 'application' | 'source' | 'threshold' | 'severities' | 'maxMessageSize' | 'wireFormat' | 'locationInfo' | 'maxBacklogSize' | 'soTimeout' | 'reconnectionDelay' | 'closeTimeout' | 'drainOnSignals' | 'useThread' | 'quiet' | 'useTls' | 'ca' | 'cert' | 'key' | 'passphrase' | 'keystorePath' | 'keystorePassword' | 'acceptedCertificateFingerprints' | 'acceptedCertificateFingerpints' | 'tlsProtocolName' | 'cipherSuite' | 'useEncryption' | 'bindAddress' | 'bufferSize'> {
+export interface SocketHubOptions extends Pick<AnyOptions, 'port' | 'appName' | 'application' | 'source' | 'threshold' | 'severities' | 'maxMessageSize' | 'wireFormat' | 'locationInfo' | 'maxBacklogSize' | 'soTimeout' | 'reconnectionDelay' | 'closeTimeout' | 'drainOnSignals' | 'useThread' | 'quiet' | 'useTls' | 'ca' | 'cert' | 'key' | 'passphrase' | 'keystorePath' | 'keystorePassword' | 'acceptedCertificateFingerprints' | 'acceptedCertificateFingerpints' | 'tlsProtocolName' | 'cipherSuite' | 'cipherName' | 'useEncryption' | 'bindAddress' | 'bufferSize'> {
   /** How events travel. Default: `syslog`. */
   protocol: 'socket-hub';
 }
 
-export interface SmtpOptions extends Pick<AnyOptions, 'host' | 'remoteHost' | 'smtpHost' | 'port' | 'smtpPort' | 'hostSelection' | 'appName' | 'application' | 'source' | 'threshold' | 'severities' | 'layout' | 'maxMessageSize' | 'locationInfo' | 'maxQueueSize' | 'maxBacklogSize' | 'whenFull' | 'spoolDirectory' | 'maxSpoolSize' | 'soTimeout' | 'reconnectionDelay' | 'closeTimeout' | 'drainOnSignals' | 'useThread' | 'quiet' | 'useTls' | 'ca' | 'cert' | 'key' | 'passphrase' | 'keystorePath' | 'keystorePassword' | 'acceptedCertificateFingerprints' | 'acceptedCertificateFingerpints' | 'servername' | 'ignoreHostnameValidation' | 'noServerAuth' | 'tlsProtocolName' | 'cipherSuite' | 'useEncryption' | 'bufferSize' | 'to' | 'cc' | 'bcc' | 'from' | 'replyTo' | 'subject' | 'charset' | 'smtpProtocol' | 'smtpUsername' | 'smtpPassword' | 'smtpDebug' | 'evaluator' | 'evaluatorClass' | 'expression' | 'minMailInterval' | 'bufferKey' | 'sendOnClose'> {
+export interface SmtpOptions extends Pick<AnyOptions, 'host' | 'remoteHost' | 'smtpHost' | 'port' | 'smtpPort' | 'hostSelection' | 'appName' | 'application' | 'source' | 'threshold' | 'severities' | 'layout' | 'maxMessageSize' | 'locationInfo' | 'maxQueueSize' | 'maxBacklogSize' | 'whenFull' | 'spoolDirectory' | 'maxSpoolSize' | 'soTimeout' | 'reconnectionDelay' | 'closeTimeout' | 'drainOnSignals' | 'useThread' | 'quiet' | 'useTls' | 'ca' | 'cert' | 'key' | 'passphrase' | 'keystorePath' | 'keystorePassword' | 'acceptedCertificateFingerprints' | 'acceptedCertificateFingerpints' | 'servername' | 'ignoreHostnameValidation' | 'noServerAuth' | 'tlsProtocolName' | 'cipherSuite' | 'cipherName' | 'useEncryption' | 'bufferSize' | 'to' | 'cc' | 'bcc' | 'from' | 'replyTo' | 'subject' | 'charset' | 'smtpProtocol' | 'smtpUsername' | 'smtpPassword' | 'smtpDebug' | 'evaluator' | 'evaluatorClass' | 'expression' | 'minMailInterval' | 'bufferKey' | 'sendOnClose'> {
   /** How events travel. Default: `syslog`. */
   protocol: 'smtp';
 }
