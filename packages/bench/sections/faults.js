@@ -1,0 +1,62 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { startReceiver, startSender } from '../harness.js';
+import { table, whole } from '../markdown.js';
+import { FRAMEWORKS } from './frameworks.js';
+
+const COUNT = 20_000;
+/** How long a contender gets to deliver what it still holds. */
+const GRACE_MS = 6000;
+const OUTAGE_MS = 1500;
+/** With 1,000 events between pauses, logging takes two seconds. */
+const PAUSE_MS = 100;
+
+/** Each starts a receiver and has the sender log. It gives the receiver, and how long to wait for it. */
+const FAULTS = {
+  async 'process.exit() at once'(protocol, log) {
+    const receiver = await startReceiver({ protocol, distinct: true });
+    await log(receiver.port, { thenExit: true });
+    return [receiver, 500];
+  },
+  async 'the collector starts 1.5 s late'(protocol, log) {
+    const { port, stop } = await startReceiver({});
+    await stop();
+    const late = () => sleep(OUTAGE_MS).then(() => startReceiver({ protocol, port, distinct: true }));
+    return [await log(port, { pauseMs: PAUSE_MS }, late), GRACE_MS];
+  },
+  async 'three connection resets'(protocol, log) {
+    const receiver = await startReceiver({ protocol, distinct: true, resetsAt: [2100, 5100, 8100] });
+    await log(receiver.port, { pauseMs: PAUSE_MS });
+    return [receiver, GRACE_MS];
+  },
+};
+
+async function lost(contender, protocol, fault) {
+  let sender;
+  const [receiver, graceMs] = await fault(protocol, async (port, how, meanwhile) => {
+    sender = await startSender(contender, { protocol, port });
+    // It rejects where the sender exits or crashes, which is part of what is measured.
+    const logged = sender.ask({ command: 'burst', count: COUNT, ...how }).catch(() => {});
+    return (await Promise.all([meanwhile?.(), logged]))[0];
+  });
+  const { events } = await receiver.reached(COUNT, graceMs).catch(() => receiver.reached(0));
+  await Promise.all([sender.stop(), receiver.stop()]);
+  return COUNT - events;
+}
+
+export async function faults() {
+  const rows = [];
+  for (const [framework, { peer }] of Object.entries(FRAMEWORKS)) {
+    const contenders = [
+      ['Logferry, ULDP', 'logferry', 'uldp'],
+      ['Logferry, RELP', 'logferry', 'relp'],
+      ['Logferry, syslog', 'logferry', 'syslog'],
+      [peer, 'peer'],
+    ];
+    for (const [label, kind, protocol] of contenders) {
+      const row = [framework, label];
+      for (const fault of Object.values(FAULTS)) row.push(whole(await lost(`${framework}/${kind}`, protocol, fault)));
+      rows.push(row);
+    }
+  }
+  return table(['framework', 'contender', ...Object.keys(FAULTS)], rows);
+}
