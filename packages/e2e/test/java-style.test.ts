@@ -52,7 +52,7 @@ describe.each(FRAMEWORKS)('%s', (framework) => {
   test.each([
     ['%-5p %c{1} - %m', /^WARN {2}(root|default) - hello$/],
     ['%X %x %m', /^\{\{user,joe\}\} cart hello$/],
-    ['[%thread] %level: %msg', framework === 'pino' ? /^\[(main|worker-\d+)\] WARN: hello$/ : /^\[main\] WARN: hello$/],
+    ['[%thread] %level: %msg', /^\[main\] WARN: hello$/],
     ['%d{ISO8601} %p %m%n', /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d,\d{3} WARN hello$/],
   ])('lays out %s', async (layout, expected) => {
     const body = "log('warn', 'hello', { user: 'joe', ndc: 'cart' });";

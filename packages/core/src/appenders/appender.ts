@@ -1,4 +1,6 @@
 import { EventEmitter } from 'node:events';
+import { isMainThread } from 'node:worker_threads';
+import { speakForMainThread } from '../event/log4j-view.js';
 import type { Entry } from '../event/entry.js';
 import type { Level, LevelScale } from '../event/levels.js';
 import { type LogferryWarning, messageOf } from '../event/warning.js';
@@ -45,6 +47,7 @@ export class CoreAppender extends EventEmitter<AppenderEvents> implements Append
     super();
     const settings = fitToHost(resolveSettings(options, host.ownKeys), host);
     this.settings = settings;
+    if (host.hasOwnThread && !isMainThread) speakForMainThread();
     this.#diagnostics = new Diagnostics(settings.quiet, this);
     this.#levels = new LevelTable(settings, host.levels);
     this.#encoder = createEncoder(settings, new Renderer(settings, this.#diagnostics, host.entryPoint));

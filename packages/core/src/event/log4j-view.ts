@@ -3,7 +3,16 @@ import { isMainThread, threadId } from 'node:worker_threads';
 import type { Fields, LogEvent } from './event.js';
 import { textOf } from './values.js';
 
-export const THREAD_NAME = isMainThread ? 'main' : `worker-${threadId}`;
+let thread = isMainThread ? 'main' : `worker-${threadId}`;
+
+export function threadName(): string {
+  return thread;
+}
+
+/** For a worker that only formats what was logged elsewhere, which is nearly always the main thread. */
+export function speakForMainThread(): void {
+  thread = 'main';
+}
 
 export function loggerName(event: LogEvent): string {
   return event.logger || 'root';

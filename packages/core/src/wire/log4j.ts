@@ -6,7 +6,7 @@
 import { fullStack } from '../event/errors.js';
 import type { ErrorInfo, Fields, Location, LogEvent } from '../event/event.js';
 import { rankOf } from '../event/levels.js';
-import { loggerName, ndcText, THREAD_NAME } from '../event/log4j-view.js';
+import { loggerName, ndcText, threadName } from '../event/log4j-view.js';
 import { textOf } from '../event/values.js';
 import * as java from './java-serialization.js';
 
@@ -17,7 +17,6 @@ const LEVELS = [50_000, 40_000, 30_000, 20_000, 10_000];
 const TRACE = 5_000;
 
 const LOAD_FACTOR = 0.75;
-const THREAD = java.string(THREAD_NAME);
 
 /** The flags mdcCopyLookupRequired and ndcLookupRequired: the receiver is not to add its own context. */
 const NO_LOOKUPS = Buffer.of(0, 0);
@@ -80,7 +79,7 @@ export function encodeLog4jEvent(event: LogEvent, application: string): Buffer {
     mdc(event.fields, application),
     ndc(event),
     java.string(event.message),
-    THREAD,
+    java.string(threadName()),
     event.error ? throwableInfo(event.error) : java.NULL,
     java.intBlock(LEVELS.find((level) => level <= rank) ?? TRACE),
     customLevelClass,

@@ -1,6 +1,6 @@
 import { fullStack } from '../../event/errors.js';
 import type { LogEvent } from '../../event/event.js';
-import { fieldText, locationPart, loggerName, ndcText, THREAD_NAME } from '../../event/log4j-view.js';
+import { fieldText, locationPart, loggerName, ndcText, threadName } from '../../event/log4j-view.js';
 import { describe, reject, type Token } from './tokens.js';
 
 export interface Field {
@@ -18,7 +18,7 @@ const READERS: Readonly<Record<string, Field['read']>> = {
   // One line, as in log4j, so that ".*" reaches all of it.
   EXCEPTION: ({ error }) => (error ? fullStack(error).replace(/\r?\n/g, '') : ''),
   NDC: ndcText,
-  THREAD: () => THREAD_NAME,
+  THREAD: threadName,
   TIMESTAMP: (event) => String(event.time),
   CLASS: (event) => locationPart(event, 'class'),
   METHOD: (event) => locationPart(event, 'function'),

@@ -1,6 +1,6 @@
 import { threadId } from 'node:worker_threads';
 import type { LogEvent } from '../../event/event.js';
-import { locationPart, loggerName, ndcText, THREAD_NAME } from '../../event/log4j-view.js';
+import { locationPart, loggerName, ndcText, threadName } from '../../event/log4j-view.js';
 import { bySpelling, type Render, type Site, type Word } from './conversion.js';
 import { date } from './date.js';
 import { keyValuePairs, log4j2Fields, log4jFields, logbackFields } from './fields.js';
@@ -34,7 +34,7 @@ export const WORDS: ReadonlyMap<string, Word> = new Map([
     ['mdc', logbackFields],
     ['kvp', keyValuePairs],
     ['x ndc NDC', () => ndcText],
-    ['t tn thread threadName', () => () => THREAD_NAME],
+    ['t tn thread threadName', () => threadName],
     ['T tid threadId', () => () => String(threadId)],
     ['pid processId', () => (event) => String(event.pid)],
     ['h host hostname hostName', (site) => () => site.source],
