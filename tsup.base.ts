@@ -8,6 +8,8 @@ export const library: Options = {
   dts: true,
   sourcemap: true,
   clean: true,
+  // Split CommonJS is then made by Rollup. Otherwise it is by Sucrase, which turns `?.` and class fields into slow helpers.
+  treeshake: true,
   silent: true,
   removeNodeProtocol: false,
 };
