@@ -14,7 +14,8 @@ export interface ShownEvent {
 /** Further lines of the text are indented behind a bar, so that none can pass for an event of its own. */
 export function eventLine({ time, level, severity, tag, text }: ShownEvent, paint: Paint): string {
   const colour = severity <= 3 ? paint.red : severity === 4 ? paint.yellow : severity === 7 ? paint.dim : paint.green;
-  const head = [paint.dim(formatTime(time)), colour(escapeControls(level.toUpperCase()).padEnd(5))];
+  const name = level === 'warning' ? 'WARN' : escapeControls(level.toUpperCase());
+  const head = [paint.dim(formatTime(time)), colour(name.padEnd(5))];
   if (tag) head.push(paint.cyan(`${escapeControls(tag)}:`));
   const lines = text.split('\n').map(escapeControls);
   return `${head.join(' ')} ${lines.join(`\n  ${paint.dim('|')} `)}`;
