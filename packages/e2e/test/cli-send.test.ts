@@ -143,6 +143,11 @@ describe('options', () => {
     expect(stderr).not.toContain('hunter2');
   });
 
+  it("keep the file's spelling in an error about the file", async () => {
+    const { stderr } = await logferry('check', { config: tempFile('c.json', '{ "maxMessageSize": "n/a" }') });
+    expect(stderr).toContain('c.json: maxMessageSize cannot be "n/a"');
+  });
+
   it('all appear in the full help, and only the common ones in the short one', async () => {
     const [short, full] = await Promise.all([logferry('send', '--help'), logferry('send', '--help-all')]);
     expect(short.stdout).toContain('Examples:');

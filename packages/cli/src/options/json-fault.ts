@@ -23,7 +23,7 @@ export function findJsonFault(text: string): JsonFault | undefined {
   const next = (): string | undefined => (take(SPACE) ? text[at] : undefined);
   const skip = (character: string): boolean => next() === character && ++at > 0;
   const expected = (what: string): string => {
-    if (at >= text.length) return `the file ends where ${what} should follow`;
+    if (at >= text.length) return 'the file ends too early';
     return /[/#]/.test(text[at] as string) ? 'JSON has no comments' : `expected ${what}`;
   };
 

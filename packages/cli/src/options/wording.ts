@@ -5,7 +5,7 @@ const NAMES = TRANSPORT_OPTIONS.map(({ name }) => name);
 const ANY_NAME = `(?:${NAMES.join('|')})`;
 
 /** Quoted values come first, so that they stay as they are; and so do parts of paths and host names. */
-const QUOTED_OR_NAME = new RegExp(`"(?:[^"\\\\]|\\\\.)*"|(?<![\\w/\\\\.-])${ANY_NAME}(?![\\w/\\\\-]|\\.\\w)`, 'g');
+const QUOTED_OR_NAME = new RegExp(`"(?:[^"\\\\]|\\\\.)*"|(?<![\\w/\\\\.-])${ANY_NAME}(?![\\w/\\\\-]|[.:]\\w)`, 'g');
 
 /** Names such as `host`, `key` and `to` are plain words too, and stand for an option only in these places. */
 const BEFORE_NAME = new RegExp(

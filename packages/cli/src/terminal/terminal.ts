@@ -1,6 +1,5 @@
 import { escapeControls } from '@logferry/core/internal';
 import { type Failure, failureOf } from '../exit.js';
-import { flagOf } from '../options/catalogue.js';
 import type { Given } from '../options/given.js';
 import { reword } from '../options/wording.js';
 import { codeOf, LogFileError } from '../records/error.js';
@@ -88,7 +87,9 @@ export class Terminal {
   }
 
   worded({ code, message }: Failure): Failure {
-    return { code, message: reword(message, (name) => this.#given?.spelling(name) ?? flagOf(name)) };
+    // An error in gathering the options has the user's own spelling already.
+    const given = this.#given;
+    return { code, message: given ? reword(message, (name) => given.spelling(name)) : message };
   }
 
   /** Replaces the passing line at the bottom. An empty one removes it. */
