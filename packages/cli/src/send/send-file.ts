@@ -21,19 +21,10 @@ interface FileOptions extends TimestampOptions {
 export type SendFileOptions = LogferryOptions & FileOptions;
 
 /** The source was not delivered whole. `code` and `message` are those of the `cause`. */
-export class SendError extends Error {
-  override readonly name = 'SendError';
+export interface SendError extends Error {
   readonly code: string;
-
-  constructor(
-    cause: unknown,
-    /** How far it got. */
-    readonly summary: SendSummary,
-  ) {
-    const { code, message } = failureOf(cause);
-    super(message, { cause });
-    this.code = code;
-  }
+  /** How far it got. */
+  readonly summary: SendSummary;
 }
 
 /**
@@ -45,8 +36,13 @@ export async function sendFile(source: string | Readable, options: SendFileOptio
   const { quiet } = parseOptions(transport).values;
   const reading = { timestampFormat, timezone, year, multiline, onNotice: onNotice ?? (quiet ? undefined : print) };
   const { summary, error } = await new Transfer(source, transport, reading, { signal, onWarning }).run(onProgress);
-  if (error !== undefined) throw new SendError(error, summary);
+  if (error !== undefined) throw sendError(error, summary);
   return summary;
+}
+
+function sendError(cause: unknown, summary: SendSummary): SendError {
+  const { code, message } = failureOf(cause);
+  return Object.assign(new Error(message, { cause }), { name: 'SendError', code, summary });
 }
 
 function print({ message }: Notice): void {
