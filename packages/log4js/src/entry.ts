@@ -1,4 +1,3 @@
-import { format } from 'node:util';
 import {
   type CoreAppender,
   describeError,
@@ -17,6 +16,7 @@ import {
   withoutFinalNewline,
 } from '@logferry/core/internal';
 import type { Levels, LoggingEvent } from 'log4js';
+import { messageOf } from './message.js';
 
 export function scaleOf(levels: Levels | undefined): LevelScale {
   return Object.fromEntries(levels?.levels.map(({ levelStr, level }) => [levelStr, level]) ?? []);
@@ -41,7 +41,7 @@ export class Log4jsEntry implements Entry {
   line(): string {
     const { data } = this.event;
     const laidOut = this.#laidOut();
-    if (laidOut === undefined) return formatSafely(data);
+    if (laidOut === undefined) return messageOf(data);
     return lineWithStacks(
       laidOut,
       data.filter(isErrorLike).map((error) => describeError(error)),
@@ -58,7 +58,7 @@ export class Log4jsEntry implements Entry {
     const objects = data.filter((item) => isPlainObject(item) && item !== error && lmiTextOf(item) === undefined);
     return {
       logger: categoryName,
-      message: words.length > 0 || !error ? formatSafely(words) : textOf(read(error, 'message')),
+      message: words.length > 0 || !error ? messageOf(words) : textOf(read(error, 'message')),
       fields: Object.fromEntries([context, ...objects].flatMap((source) => Object.entries(toFields(source)))),
       error: error && describeError(error),
       location: fileName
@@ -74,15 +74,6 @@ export class Log4jsEntry implements Entry {
       // log4js's pattern layout throws for a padded field that is missing. The message alone is better than nothing.
       return undefined;
     }
-  }
-}
-
-/** log4js's message. `format` throws for a `toString` that does, and for a BigInt under `%j`. */
-function formatSafely(data: readonly unknown[]): string {
-  try {
-    return withoutColours(data.length === 1 && typeof data[0] === 'string' ? data[0] : format(...data));
-  } catch {
-    return withoutColours(data.map(textOf).join(' '));
   }
 }
 

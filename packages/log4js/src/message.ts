@@ -1,0 +1,67 @@
+import { format, inspect, types } from 'node:util';
+import { textOf, withoutColours } from '@logferry/core/internal';
+
+const IDENTIFIER = /^[a-zA-Z_]\w*$/;
+/** Text that `inspect` puts in single quotes as it is. */
+const PLAIN_TEXT = /^[ -&(-[\]-~]*$/;
+/** The longest object that `inspect` surely keeps on one line, and the most properties. */
+const MAX_LENGTH = 64;
+const MAX_PROPERTIES = 6;
+
+/** log4js's message: what `util.format` makes of the arguments. */
+export function messageOf(data: readonly unknown[]): string {
+  try {
+    return withoutColours(usualMessage(data) ?? format(...data));
+  } catch {
+    // `format` throws for a `toString` that does, and for a BigInt under `%j`.
+    return withoutColours(data.map(textOf).join(' '));
+  }
+}
+
+/** Text, alone or with a small flat object. `format` would take a third of such a log call's time. */
+function usualMessage(data: readonly unknown[]): string | undefined {
+  const [text, object] = data;
+  if (typeof text !== 'string' || data.length > 2) return undefined;
+  if (data.length === 1) return text;
+  if (!isOrdinary(object) || text.includes('%') || !inspectsAsUsual()) return undefined;
+  const keys = Object.keys(object);
+  if (keys.length === 0 || keys.length > MAX_PROPERTIES || Object.getOwnPropertySymbols(object).length > 0)
+    return undefined;
+  let shown = '';
+  for (const key of keys) {
+    // From the descriptor, so that no getter runs.
+    const value = showSimple(Object.getOwnPropertyDescriptor(object, key)?.value);
+    if (value === undefined || !IDENTIFIER.test(key) || key === '__proto__') return undefined;
+    shown += `${shown && ', '}${key}: ${value}`;
+  }
+  return shown.length <= MAX_LENGTH ? `${text} { ${shown} }` : undefined;
+}
+
+function showSimple(value: unknown): string | undefined {
+  if (typeof value === 'string') return value.length <= MAX_LENGTH && PLAIN_TEXT.test(value) ? `'${value}'` : undefined;
+  const isSimple = (typeof value === 'number' && !Object.is(value, -0)) || typeof value === 'boolean' || value === null;
+  return isSimple ? String(value) : undefined;
+}
+
+function isOrdinary(value: unknown): value is object {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    !types.isProxy(value) &&
+    Object.getPrototypeOf(value) === Object.prototype
+  );
+}
+
+/** An application may change how Node prints objects. */
+function inspectsAsUsual(): boolean {
+  const { breakLength, compact, sorted, numericSeparator, showHidden, depth, maxStringLength } = inspect.defaultOptions;
+  return (
+    breakLength === 80 &&
+    compact === 3 &&
+    !sorted &&
+    !numericSeparator &&
+    !showHidden &&
+    depth !== -1 &&
+    maxStringLength === 10_000
+  );
+}
