@@ -17,7 +17,8 @@ import type { Dialect } from './dialect.js';
 
 /** pino writes its own level and time first. Reading them here saves parsing, and a user's field cannot pose as them. */
 const USUAL_START = /^\{"level":(?:(\d+)|"([^"\\]+)")(?:,"time":(?:(\d+)|"([^"\\]+)")[,}])?/;
-const LMI_MARK = `"${LMI_KEY}":`;
+/** A search is quick if its first character is rare, and in JSON the quote is not. */
+const LMI_MARK = `${LMI_KEY.slice(3)}":`;
 /** Below this a time is in seconds, as `stdTimeFunctions.unixTime` writes it. */
 const FIRST_TIME_IN_MS = 1e11;
 

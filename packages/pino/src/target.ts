@@ -49,7 +49,8 @@ export function target(options: LogferryPinoOptions): Writable {
       end = text.indexOf('\n', start + SLICE_LENGTH) + 1 || text.length;
       await nextTurn();
       await appender.room();
-      lines.write(text.slice(start, end));
+      // `write` would encode the text, only for the splitter to decode it again.
+      lines._transform(text.slice(start, end), 'utf8', () => {});
     }
   }
 
