@@ -1,4 +1,5 @@
 import { type Batch, RECORD_HEADER_BYTES, recordEnd } from './records.js';
+import { borrow, giveBack } from './slabs.js';
 
 export const LF = 0x0a;
 export const SPACE = 0x20;
@@ -14,12 +15,12 @@ export interface Framing {
   skip?(records: Buffer, recordAt: number): number;
 }
 
-/** Turns each record into a frame. */
+/** Turns each record into a frame. The result is borrowed: see slabs.ts. */
 export function reframe({ bytes, count }: Batch, framing: Framing): Buffer {
   // The records are copied once to the far end and then slid forward, which is much cheaper than a copy between two
   // buffers for each one. The frames never catch up with the payloads that are still to be moved.
   const lead = count * Math.max(0, framing.overhead - RECORD_HEADER_BYTES);
-  const out = Buffer.allocUnsafe(lead + bytes.length);
+  const out = borrow(lead + bytes.length);
   out.set(bytes, lead);
   let written = 0;
   for (let at = 0; at < bytes.length; ) {
@@ -31,6 +32,7 @@ export function reframe({ bytes, count }: Batch, framing: Framing): Buffer {
     if (framing.endsWithLineFeed) out[written++] = LF;
     at = end;
   }
+  giveBack(out.subarray(written));
   return out.subarray(0, written);
 }
 

@@ -14,6 +14,7 @@ import {
   RECORD_HEADER_BYTES,
   writeRecord,
 } from '../../wire/records.js';
+import { borrow } from '../../wire/slabs.js';
 import type { Command } from './messages.js';
 
 const PAGE_BYTES = 256 * KB;
@@ -78,12 +79,12 @@ export class PageReader {
   #page: Page | undefined;
   #readAt = 0;
 
-  /** A copy of the records written since the last call. */
+  /** A borrowed copy of the records written since the last call. */
   read(): Batch | undefined {
     const page = this.#page;
     const end = page ? Atomics.load(page.words, END) & ~ASLEEP : 0;
     if (!page || end === this.#readAt) return undefined;
-    const bytes = Buffer.allocUnsafe(end - this.#readAt);
+    const bytes = borrow(end - this.#readAt);
     this.#readAt += page.bytes.copy(bytes, 0, this.#readAt, end);
     return { bytes, count: countRecords(bytes) };
   }
