@@ -9,18 +9,14 @@ import {
   lmiTextOf,
   parseJsonObject,
   textOf,
-  timeOf,
   toFields,
   withoutColours,
 } from '@logferry/core/internal';
 import type { Dialect } from './dialect.js';
+import { stampOf } from './stamp.js';
 
-/** pino writes its own level and time first. Reading them here saves parsing, and a user's field cannot pose as them. */
-const USUAL_START = /^\{"level":(?:(\d+)|"([^"\\]+)")(?:,"time":(?:(\d+)|"([^"\\]+)")[,}])?/;
 /** A search is quick if its first character is rare, and in JSON the quote is not. */
 const LMI_MARK = `${LMI_KEY.slice(3)}":`;
-/** Below this a time is in seconds, as `stdTimeFunctions.unixTime` writes it. */
-const FIRST_TIME_IN_MS = 1e11;
 
 export class PinoEntry implements Entry {
   readonly time: number;
@@ -35,13 +31,11 @@ export class PinoEntry implements Entry {
     appender: CoreAppender,
     toldLevel?: number,
   ) {
-    const start = USUAL_START.exec(json);
-    const level =
-      toldLevel ?? (start?.[1] ? Number(start[1]) : (start?.[2] ?? this.#first('level', 'severity', 'log.level')));
+    const stamp = stampOf(json, this);
+    const level = toldLevel ?? stamp.level;
     const label = typeof level === 'number' ? dialect.labelOf(level) : String(level ?? 'info').toLowerCase();
-    const time = start?.[3] ? Number(start[3]) : (start?.[4] ?? this.#first('time', 'timestamp', '@timestamp'));
     this.level = appender.level(label, dialect.levels);
-    this.time = timeOf(typeof time === 'number' && time < FIRST_TIME_IN_MS ? time * 1000 : time);
+    this.time = stamp.time;
   }
 
   line(): string {
@@ -64,7 +58,7 @@ export class PinoEntry implements Entry {
       ...(error ? [errorKey] : []),
     ];
     return {
-      logger: textOf(this.#first('logger', 'name')),
+      logger: textOf(this.first('logger', 'name')),
       message: withoutColours(this.#lmiText() ?? textOf(record[messageKey] ?? error?.message)),
       fields: toFields(record, ownKeys),
       error,
@@ -75,7 +69,7 @@ export class PinoEntry implements Entry {
     return this.#record()[this.dialect.messageKey] === undefined ? lmiTextOf(this.#record()) : undefined;
   }
 
-  #first(...keys: string[]): unknown {
+  first(...keys: string[]): unknown {
     return keys.map((key) => this.#record()[key]).find((value) => value !== undefined);
   }
 
