@@ -1,7 +1,8 @@
 export { type Appender, createAppender } from './appenders/appender.js';
-export type { FlushOptions, Stats } from './appenders/channel.js';
+export type { Stats } from './appenders/channel.js';
 export { PendingAckMessageError } from './appenders/errors.js';
 export type { AppendedEvent } from './appenders/plain-entry.js';
+export type { FlushOptions } from './appenders/requests.js';
 export { UldpLogMessage } from './appenders/uldp-log-message.js';
 export { type UldpConnectionSettings, UldpSender } from './appenders/uldp-sender.js';
 export type { LogEvent } from './event/event.js';

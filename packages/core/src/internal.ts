@@ -10,7 +10,7 @@ export { attempt } from './event/attempt.js';
 export { withoutColours } from './event/colours.js';
 export { type Entry, type EventDetails, timeOf } from './event/entry.js';
 export { describeError, fullStack, isErrorLike, lineWithStacks } from './event/errors.js';
-export type { ErrorInfo, Location } from './event/event.js';
+export type { ErrorInfo } from './event/event.js';
 export {
   type Level,
   type LevelScale,

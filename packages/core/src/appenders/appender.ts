@@ -1,12 +1,12 @@
 import { EventEmitter } from 'node:events';
 import { isMainThread } from 'node:worker_threads';
-import { speakForMainThread } from '../event/log4j-view.js';
 import type { Entry } from '../event/entry.js';
 import type { Level, LevelScale } from '../event/levels.js';
+import { speakForMainThread } from '../event/log4j-view.js';
 import { type LogferryWarning, messageOf } from '../event/warning.js';
 import { patienceMs, resolveSettings, type Settings } from '../options/settings.js';
 import type { LogferryOptions } from '../options/types.generated.js';
-import { Channel, type FlushOptions, type Stats } from './channel.js';
+import { Channel, type Stats } from './channel.js';
 import { deliveryConfig, misgivings } from './configure.js';
 import { type AppenderEvents, Diagnostics } from './diagnostics.js';
 import { createEncoder } from './encoders.js';
@@ -14,7 +14,11 @@ import { fitToHost, type Host } from './host.js';
 import { LevelTable } from './level-table.js';
 import { type AppendedEvent, PlainEntry } from './plain-entry.js';
 import { type Encoder, Renderer } from './renderer.js';
+import type { FlushOptions } from './requests.js';
 import { Shutdown } from './shutdown.js';
+
+/** A layout or a getter may log. If what it logs runs it again, the circle is cut at this depth. */
+const MAX_NESTED_CALLS = 3;
 
 /** Delivers events. No method throws, though `flush` and `close` can reject. */
 export interface Appender extends EventEmitter<AppenderEvents> {
@@ -39,6 +43,7 @@ export class CoreAppender extends EventEmitter<AppenderEvents> implements Append
   readonly #channel: Channel;
   readonly #shutdown: Shutdown;
   #closed: Promise<void> | undefined;
+  #nestedCalls = 0;
 
   constructor(
     options: unknown,
@@ -48,7 +53,7 @@ export class CoreAppender extends EventEmitter<AppenderEvents> implements Append
     const settings = fitToHost(resolveSettings(options, host.ownKeys), host);
     this.settings = settings;
     if (host.hasOwnThread && !isMainThread) speakForMainThread();
-    this.#diagnostics = new Diagnostics(settings.quiet, this);
+    this.#diagnostics = new Diagnostics(settings, this);
     this.#levels = new LevelTable(settings, host.levels);
     this.#encoder = createEncoder(settings, new Renderer(settings, this.#diagnostics, host.entryPoint));
     this.#channel = new Channel(deliveryConfig(settings), this.#diagnostics);
@@ -83,6 +88,11 @@ export class CoreAppender extends EventEmitter<AppenderEvents> implements Append
 
   /** Takes a framework's record. Whatever goes wrong in reading it stays here. */
   write<Record>(record: Record, toEntry: (record: Record, appender: CoreAppender) => Entry): void {
+    if (this.#nestedCalls === MAX_NESTED_CALLS) {
+      this.#channel.drop(Date.now(), 'a layout or a getter logs each time that it runs');
+      return;
+    }
+    this.#nestedCalls++;
     try {
       const entry = toEntry(record, this);
       if (entry.level.rank < this.#levels.lowestRank) return;
@@ -91,6 +101,8 @@ export class CoreAppender extends EventEmitter<AppenderEvents> implements Append
     } catch (error) {
       this.#diagnostics.warn('LOGFERRY_FORMAT_FAILED', `an event cannot be read: ${messageOf(error)}`);
       this.#channel.drop(Date.now(), 'it cannot be read');
+    } finally {
+      this.#nestedCalls--;
     }
     // No event loop will turn for what the application's own exit handlers log.
     if (this.#shutdown.isExiting) this.#shutdown.beginExit(false)();

@@ -1,10 +1,9 @@
-import { within } from '../delivery/alarm.js';
 import { fullReason } from '../delivery/backlog.js';
 import { Counters } from '../delivery/counters.js';
 import { addLoss, noLoss } from '../delivery/loss.js';
-import type { DeliveryConfig, Leftovers } from '../delivery/sink.js';
+import type { DeliveryConfig } from '../delivery/sink.js';
 import { Courier } from '../delivery/thread/courier.js';
-import type { Command, Report } from '../delivery/thread/messages.js';
+import type { Report } from '../delivery/thread/messages.js';
 import { PageWriter } from '../delivery/thread/pages.js';
 import { messageOf, type Problem } from '../event/warning.js';
 import { MAX_BYTES_PER_UNIT } from '../format/text.js';
@@ -12,7 +11,7 @@ import { patienceMs } from '../options/settings.js';
 import { type Payload, RECORD_HEADER_BYTES } from '../wire/records.js';
 import { Admission } from './admission.js';
 import type { Diagnostics } from './diagnostics.js';
-import { PendingAckMessageError } from './errors.js';
+import { type Drain, type FlushOptions, Requests } from './requests.js';
 
 export interface Stats {
   /** Always `delivered + pending + dropped`. It includes what was found in the spool. */
@@ -28,24 +27,7 @@ export interface Stats {
   connected: boolean;
 }
 
-export interface FlushOptions {
-  /** In milliseconds. By default a flush gives up after `soTimeout` plus `reconnectionDelay` without progress. */
-  timeout?: number | undefined;
-  signal?: AbortSignal | undefined;
-}
-
-/** A drain that is under way. */
-export interface Drain {
-  /** Blocks the thread. */
-  wait(): Leftovers;
-  finished(): Promise<Leftovers>;
-}
-
-/** How long past a drain's deadline we wait for the thread to say how it went. */
-const REPORT_GRACE_MS = 2000;
-const MAX_TIMER_MS = 2 ** 31 - 1;
-
-/** The application's side of delivery: it admits and counts formatted events, and asks for flushes and drains. */
+/** The application's side of delivery: it admits and counts formatted events. */
 export class Channel {
   truncated = 0;
   /** With `whenFull: 'block'`, how long `send` may wait without progress. */
@@ -56,8 +38,7 @@ export class Channel {
   readonly #admission: Admission;
   readonly #courier: Courier;
   readonly #pages = new PageWriter((command) => this.#courier.send(command));
-  readonly #requests = new Map<number, { command: Command; answer(report: Report): void }>();
-  #lastRequestId = 0;
+  readonly #requests: Requests;
   #accepted = 0;
   #dropped = 0;
   #untold = noLoss();
@@ -75,6 +56,7 @@ export class Channel {
       report: (report) => this.#onReport(report),
       threadFailed: (error, started) => this.#onThreadFailure(error, started),
     });
+    this.#requests = new Requests(config, this.#courier, this.#counters, () => this.stats().pending);
   }
 
   get isThreaded(): boolean {
@@ -86,6 +68,7 @@ export class Channel {
   }
 
   start(): void {
+    this.#stuckAt = undefined;
     this.#courier.send({ type: 'start' });
   }
 
@@ -154,66 +137,22 @@ export class Channel {
     };
   }
 
-  flush({ timeout, signal }: FlushOptions = {}): Promise<void> {
-    return new Promise((resolve, reject) => {
-      signal?.throwIfAborted();
-      const id = ++this.#lastRequestId;
-      const finish = (error?: unknown): void => {
-        clearTimeout(timer);
-        signal?.removeEventListener('abort', abort);
-        if (this.#requests.delete(id)) this.#courier.send({ type: 'cancel', id });
-        if (error === undefined) resolve();
-        else reject(error);
-      };
-      const abort = (): void => finish(signal?.reason);
-      const fail = (reason: string): void => finish(new PendingAckMessageError(this.stats().pending, reason));
-      const waitMs = Math.min(timeout ?? patienceMs(this.config), MAX_TIMER_MS);
-      let delivered = this.#counters.get('delivered');
-      const timer = setTimeout(() => {
-        const moving = timeout === undefined && delivered !== this.#counters.get('delivered');
-        delivered = this.#counters.get('delivered');
-        if (moving) timer.refresh();
-        else fail(`the flush gave up after ${waitMs} ms`);
-      }, waitMs);
-      signal?.addEventListener('abort', abort);
-      this.#request({ type: 'flush', id }, (report) => {
-        if (report.type === 'flushed' && report.delivered) finish();
-        else fail('the connection is closed');
-      });
-    });
+  flush(options?: FlushOptions): Promise<void> {
+    this.#tellLoss();
+    return this.#requests.flush(options);
   }
 
-  /** `deadline` is in ms since 1970. */
-  drain(deadline: number, thenStop: boolean): Drain {
-    let answer: Leftovers | undefined;
-    let onAnswer = (): void => {};
-    this.#request({ type: 'drain', id: ++this.#lastRequestId, deadline, thenStop }, (report) => {
-      if (report.type === 'drained') answer = report.leftovers;
-      onAnswer();
-    });
-    const giveUpAt = Math.max(deadline, Date.now()) + REPORT_GRACE_MS;
-    const outcome = (): Leftovers =>
-      answer ?? { unsaved: this.stats().pending, reason: 'the delivery thread does not answer' };
-    return {
-      wait: () => {
-        for (let version = this.#counters.version; ; version = this.#counters.version) {
-          this.#courier.collectReports();
-          if (answer || !this.isThreaded || Date.now() >= giveUpAt) return outcome();
-          this.#counters.blockUntilChanged(version, giveUpAt - Date.now());
-        }
-      },
-      finished: async () => {
-        if (!answer) await within(giveUpAt - Date.now(), new Promise<void>((resolve) => (onAnswer = resolve)));
-        return outcome();
-      },
-    };
+  drain(timeoutMs: number, thenStop: boolean): Drain {
+    this.#tellLoss();
+    return this.#requests.drain(timeoutMs, thenStop);
   }
 
   /** Ends the thread, for good. */
   dismiss(): void {
     this.#courier.dismiss();
+    this.#pages.reset();
     this.#counters.set('connections', 0);
-    for (const [id, { answer }] of this.#requests) answer({ type: 'flushed', id, delivered: false });
+    this.#requests.failAll();
   }
 
   #findRoom(payload: Payload): boolean {
@@ -245,12 +184,6 @@ export class Channel {
     return true;
   }
 
-  #request(command: Command & { id: number }, answer: (report: Report) => void): void {
-    this.#tellLoss();
-    this.#requests.set(command.id, { command, answer });
-    this.#courier.send(command);
-  }
-
   #tellLoss(): void {
     const loss = this.#untold;
     if (loss.count === 0) return;
@@ -260,15 +193,9 @@ export class Channel {
   }
 
   #onReport(report: Report): void {
-    if ('id' in report) {
-      const request = this.#requests.get(report.id);
-      this.#requests.delete(report.id);
-      request?.answer(report);
-    } else if (report.type === 'unreachable') {
-      this.onUnreachable?.(report.problem);
-    } else {
-      this.diagnostics.hear(report);
-    }
+    if ('id' in report) this.#requests.settle(report);
+    else if (report.type === 'unreachable') this.onUnreachable?.(report.problem);
+    else this.diagnostics.hear(report);
   }
 
   #onThreadFailure(error: unknown, started: boolean): void {
@@ -281,12 +208,12 @@ export class Channel {
     if (!started) return;
     const { pending } = this.stats();
     this.#dropped += pending;
-    this.diagnostics.dropped(pending, 'the delivery thread died');
+    const spooled = this.config.spoolDirectory ? '; any in the spool are safe, and count anew when found' : '';
+    this.diagnostics.dropped(pending, `the delivery thread died${spooled}`);
     this.#pages.reset();
     this.#counters.set('takenBytes', this.#admission.writtenBytes);
     this.#counters.set('connections', 0);
-    queueMicrotask(() => {
-      for (const { command } of this.#requests.values()) this.#courier.send(command);
-    });
+    // By then the new station has started.
+    queueMicrotask(() => this.#requests.repeat());
   }
 }

@@ -4,6 +4,8 @@ import { Alarm } from '../delivery/alarm.js';
 import type { Report } from '../delivery/thread/messages.js';
 import { LogferryWarning, type WarningCode } from '../event/warning.js';
 import { escapeControls, plural } from '../format/text.js';
+import { unitOf } from '../options/protocols.js';
+import type { Settings } from '../options/settings.js';
 
 export interface AppenderEvents {
   /** With the collector's address, or for a hub the client's. */
@@ -27,7 +29,7 @@ export class Diagnostics {
   #inOutage = false;
 
   constructor(
-    private readonly quiet: boolean,
+    private readonly settings: Settings,
     private readonly events: Pick<EventEmitter, 'emit'>,
   ) {}
 
@@ -41,13 +43,14 @@ export class Diagnostics {
   /** Past the rate limit. */
   always(code: WarningCode, message: string): void {
     const line = escapeControls(message.slice(0, MAX_LINE_LENGTH));
-    if (!this.quiet) print(`${line} [${code}]`);
+    if (!this.settings.quiet) print(`${line} [${code}]`);
     this.#emitLater('warn', new LogferryWarning(code, line));
   }
 
   /** What delivery has to say. */
   hear(report: Report): void {
     if (report.type === 'connected') this.#connected(report.peer);
+    else if (report.type === 'sending') this.#recovered(`sending to ${report.peer} again`);
     else if (report.type === 'disconnected') this.#emitLater('disconnect', report.peer);
     else if (report.type === 'warning') this.warn(report.problem.code, report.problem.message);
     else if (report.type === 'dropped') this.dropped(report.count, report.reason);
@@ -68,14 +71,19 @@ export class Diagnostics {
     this.#drops.unreported = 0;
     this.always(
       'LOGFERRY_DROPPED',
-      `dropped ${plural(unreported, 'event')}: ${reason}${total > unreported ? `; ${total} in all` : ''}`,
+      `dropped ${plural(unreported, unitOf(this.settings.protocol))}: ${reason}${total > unreported ? `; ${total} in all` : ''}`,
     );
   }
 
   #connected(peer: string): void {
-    if (this.#inOutage && !this.quiet && this.#allow('recovery') !== undefined) print(`connected to ${peer}`);
-    this.#inOutage = false;
+    // A UDP socket connects whether or not anyone listens.
+    if (this.settings.protocol !== 'udp') this.#recovered(`connected to ${peer}`);
     this.#emitLater('connect', peer);
+  }
+
+  #recovered(line: string): void {
+    if (this.#inOutage && !this.settings.quiet && this.#allow('recovery') !== undefined) print(line);
+    this.#inOutage = false;
   }
 
   #summariseDrops(): void {

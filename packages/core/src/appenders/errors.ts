@@ -1,4 +1,5 @@
 import { plural } from '../format/text.js';
+import type { Unit } from '../options/protocols.js';
 
 /** Events were still unacknowledged when a flush, a close or a send had to give up. */
 export class PendingAckMessageError extends Error {
@@ -6,10 +7,11 @@ export class PendingAckMessageError extends Error {
   readonly code = 'LOGFERRY_NOT_DELIVERED';
 
   constructor(
-    /** How many. */
+    /** How many events; for smtp, how many mails. */
     readonly pending: number,
     reason?: string,
+    unit: Unit = 'event',
   ) {
-    super(`${plural(pending, 'event')} not delivered${reason ? `: ${reason}` : ''}`);
+    super(`${plural(pending, unit)} not delivered${reason ? `: ${reason}` : ''}`);
   }
 }

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { type Entry, type EventDetails, timeOf } from '../event/entry.js';
 import { describeError, isErrorLike, withStack } from '../event/errors.js';
 import type { ErrorInfo } from '../event/event.js';
@@ -26,10 +27,12 @@ export class PlainEntry implements Entry {
   readonly #event: AppendedEvent;
 
   constructor(event: AppendedEvent, levels: { level(name: string): Level }) {
-    const isEvent = typeof event === 'object' && event !== null && 'message' in event && !(event instanceof Error);
+    // An error of another realm, as under jest, is no instance of our Error.
+    const isError = types.isNativeError(event) || event instanceof Error;
+    const isEvent = typeof event === 'object' && event !== null && 'message' in event && !isError;
     this.#event = isEvent ? event : { message: event };
-    this.time = timeOf(this.#event.time);
-    this.level = levels.level(String(this.#event.level ?? 'info'));
+    this.time = timeOf(read(this.#event, 'time'));
+    this.level = levels.level(textOf(read(this.#event, 'level') ?? 'info'));
   }
 
   line(): string {
@@ -37,8 +40,8 @@ export class PlainEntry implements Entry {
   }
 
   details(): EventDetails {
-    const { logger, fields } = this.#event;
-    return { logger: textOf(logger), message: this.#message(), fields: toFields(fields), error: this.#error() };
+    const logger = textOf(read(this.#event, 'logger'));
+    return { logger, message: this.#message(), fields: toFields(read(this.#event, 'fields')), error: this.#error() };
   }
 
   #message(): string {
@@ -49,7 +52,7 @@ export class PlainEntry implements Entry {
 
   #error(): ErrorInfo | undefined {
     const message = read(this.#event, 'message');
-    const error = this.#event.error ?? (isErrorLike(message) ? message : undefined);
+    const error = read(this.#event, 'error') ?? (isErrorLike(message) ? message : undefined);
     return error === undefined || error === null ? undefined : describeError(error);
   }
 }

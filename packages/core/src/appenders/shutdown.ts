@@ -1,4 +1,5 @@
 import type { Leftovers } from '../delivery/sink.js';
+import { unitOf } from '../options/protocols.js';
 import type { Settings } from '../options/settings.js';
 import type { Channel } from './channel.js';
 import type { Diagnostics } from './diagnostics.js';
@@ -17,7 +18,7 @@ export class Shutdown implements Drainable {
   /** Set while a close or an exit is draining, and for good once that has failed. */
   #deadline: number | undefined;
   #exiting = processIsExiting();
-  #acceptedAtLastDrain = -1;
+  #atLastDrain = { accepted: -1, delivered: -1 };
   #reported = { unsaved: 0, lines: 0 };
 
   /** `finish` hands over what is still held back, such as a digest. */
@@ -39,27 +40,28 @@ export class Shutdown implements Drainable {
 
   async close(): Promise<void> {
     this.finish();
-    const leftovers = await this.channel.drain(this.#fixDeadline(), true).finished();
+    const leftovers = await this.channel.drain(this.#timeLeft(), true).finished();
     this.#leaveProcess();
     this.#report(leftovers, 'at close');
-    if (leftovers.unsaved > 0) throw new PendingAckMessageError(leftovers.unsaved, leftovers.reason);
+    if (leftovers.unsaved > 0) throw this.#errorOf(leftovers);
   }
 
   beforeExit(): void {
     // Without a thread this is the last chance to send. It comes again each time the loop runs dry.
     if (this.channel.isThreaded) return;
     this.finish();
-    const { accepted, pending } = this.channel.stats();
-    if (pending === 0 || accepted === this.#acceptedAtLastDrain) return;
-    this.#acceptedAtLastDrain = accepted;
-    void this.channel.drain(Date.now() + this.settings.closeTimeout, false).finished();
+    const { accepted, delivered, pending } = this.channel.stats();
+    // A listener that logs our warnings brings new events to each drain, so one that delivers nothing is the last.
+    if (pending === 0 || accepted === this.#atLastDrain.accepted || delivered === this.#atLastDrain.delivered) return;
+    this.#atLastDrain = { accepted, delivered };
+    void this.channel.drain(this.settings.closeTimeout, false).finished();
   }
 
   beforeDeath(): Promise<void> | undefined {
     if (this.channel.isThreaded) return undefined;
     this.finish();
     return this.channel
-      .drain(this.#fixDeadline(), false)
+      .drain(this.#timeLeft(), false)
       .finished()
       .then(() => {});
   }
@@ -68,7 +70,7 @@ export class Shutdown implements Drainable {
     this.#exiting = true;
     this.channel.blockMs = 0;
     this.finish();
-    const drain = this.channel.drain(this.channel.isThreaded ? this.#fixDeadline() : 0, last);
+    const drain = this.channel.drain(this.channel.isThreaded ? this.#timeLeft() : 0, last);
     return () => {
       const startedAt = performance.now();
       const leftovers = drain.wait();
@@ -78,9 +80,13 @@ export class Shutdown implements Drainable {
     };
   }
 
-  #fixDeadline(): number {
-    this.#deadline ??= Date.now() + this.#spareMs;
-    return this.#deadline;
+  #timeLeft(): number {
+    this.#deadline ??= performance.now() + this.#spareMs;
+    return Math.max(0, this.#deadline - performance.now());
+  }
+
+  #errorOf({ unsaved, reason }: Leftovers): PendingAckMessageError {
+    return new PendingAckMessageError(unsaved, reason, unitOf(this.settings.protocol));
   }
 
   #report({ unsaved, reason }: Leftovers, when: string): void {
@@ -88,7 +94,7 @@ export class Shutdown implements Drainable {
     if (unsaved <= this.#reported.unsaved || this.#reported.lines === MAX_LOSS_LINES) return;
     this.#reported = { unsaved, lines: this.#reported.lines + 1 };
     const more = this.#reported.lines === MAX_LOSS_LINES ? '; later ones are lost too, and not shown' : '';
-    const { message } = new PendingAckMessageError(unsaved);
+    const { message } = this.#errorOf({ unsaved, reason: undefined });
     this.diagnostics.always('LOGFERRY_NOT_DELIVERED', `${message} ${when}${reason ? `: ${reason}` : ''}${more}`);
   }
 }

@@ -8,10 +8,11 @@ import type { OptionName } from '../options/table.js';
 import type { UldpOptions } from '../options/types.generated.js';
 import { encodeAddress } from '../wire/address.js';
 import { Flag, RECORD_HEADER_BYTES } from '../wire/records.js';
-import { Channel, type FlushOptions, type Stats } from './channel.js';
+import { Channel, type Stats } from './channel.js';
 import { deliveryConfig, misgivings } from './configure.js';
 import { type AppenderEvents, Diagnostics } from './diagnostics.js';
 import { PendingAckMessageError } from './errors.js';
+import type { FlushOptions } from './requests.js';
 import { Shutdown } from './shutdown.js';
 import { UldpLogMessage } from './uldp-log-message.js';
 
@@ -33,9 +34,9 @@ export class UldpSender extends EventEmitter<AppenderEvents> {
   readonly #channel: Channel;
   /** Present from a successful `connect` to `close`. */
   #shutdown: Shutdown | undefined;
-  /** Connects and closes take turns. */
-  #transition: Promise<unknown> = Promise.resolve();
-  #transitions = 0;
+  /** Connects and closes take turns, and so does whatever is called during one. */
+  #lastTurn: Promise<unknown> = Promise.resolve();
+  #openTurns = 0;
   #waiting: { place: number; resolve(): void; reject(error: Error): void }[] = [];
 
   constructor(settings: UldpConnectionSettings) {
@@ -52,7 +53,7 @@ export class UldpSender extends EventEmitter<AppenderEvents> {
       ...idle.map((name) => `${name} has no effect on UldpSender, which sends text as it is`),
     ];
     this.#config = { ...deliveryConfig(given), unused, useThread: false, whenFull: 'block', winSnare: true };
-    this.#diagnostics = new Diagnostics(given.quiet, this);
+    this.#diagnostics = new Diagnostics(given, this);
     this.#channel = new Channel(this.#config, this.#diagnostics);
     for (const { code, message } of misgivings(this.#config)) this.#diagnostics.always(code, message);
   }
@@ -67,7 +68,7 @@ export class UldpSender extends EventEmitter<AppenderEvents> {
       };
       channel.start();
       // The dialer keeps the deadline, and reports when it has passed.
-      await channel.until(() => channel.isConnected || failure !== undefined, 2 ** 31 - 1);
+      await channel.until(() => channel.isConnected || failure !== undefined, Infinity);
       if (failure && !this.#shutdown) await channel.drain(0, true).finished();
       if (failure) throw failure;
       this.#shutdown ??= new Shutdown(this.#config, channel, this.#diagnostics);
@@ -76,32 +77,18 @@ export class UldpSender extends EventEmitter<AppenderEvents> {
 
   /** Resolves once the message is in the window, so it waits while that is full. Concurrent calls keep their order. */
   async sendMessage(message: UldpLogMessage | string): Promise<void> {
-    const { text, time, origin, type } =
+    const checked =
       typeof message === 'string' ? new UldpLogMessage(message) : new UldpLogMessage(message?.text, message);
-    if (this.#transitions > 0) await this.#transition;
-    if (!this.#shutdown) throw new Error('the sender is not connected: await connect() first');
-    const channel = this.#channel;
-    const cut = cutTo(text, this.#config.maxMessageSize);
-    const payload = origin === undefined ? cut : Buffer.concat([encodeAddress(origin) as Buffer, Buffer.from(cut)]);
-    if (!channel.hasRoom(RECORD_HEADER_BYTES + Buffer.byteLength(payload))) {
-      throw new RangeError(
-        'this message was not taken: more than maxBacklogSize is waiting already. Await sendMessage.',
-      );
-    }
-    if (cut !== text) channel.truncated++;
-    const flags = (origin === undefined ? 0 : Flag.origin) | (type === 'winsnare' ? Flag.winSnare : 0);
-    const place = channel.force(payload, time.getTime(), flags);
-    if (this.#waiting.length === 0 && channel.released(place)) return;
-    await new Promise<void>((resolve, reject) => {
-      if (this.#waiting.push({ place, resolve, reject }) === 1) void this.#serveWaiting();
-    });
+    return this.#startInTurn(() => this.#send(checked));
   }
 
   /** Resolves once all sent so far is acknowledged. */
-  async flush(options?: FlushOptions): Promise<void> {
-    if (this.#transitions > 0) await this.#transition;
-    if (this.#shutdown) return this.#channel.flush(options);
-    if (this.stats().pending > 0) throw new PendingAckMessageError(this.stats().pending, 'the sender is not connected');
+  flush(options?: FlushOptions): Promise<void> {
+    return this.#startInTurn(async () => {
+      if (this.#shutdown) return this.#channel.flush(options);
+      const { pending } = this.stats();
+      if (pending > 0) throw new PendingAckMessageError(pending, 'the sender is not connected');
+    });
   }
 
   stats(): Stats {
@@ -118,10 +105,35 @@ export class UldpSender extends EventEmitter<AppenderEvents> {
   }
 
   #inTurn(step: () => Promise<void>): Promise<void> {
-    this.#transitions++;
-    const result = this.#transition.then(step).finally(() => this.#transitions--);
-    this.#transition = result.catch(() => {});
+    this.#openTurns++;
+    const result = this.#lastTurn.then(step).finally(() => this.#openTurns--);
+    this.#lastTurn = result.catch(() => {});
     return result;
+  }
+
+  /** The step begins after all earlier calls, and later ones do not wait for its end. */
+  #startInTurn(step: () => Promise<void>): Promise<void> {
+    if (this.#openTurns === 0) return step();
+    return new Promise((resolve) => void this.#inTurn(async () => resolve(step())));
+  }
+
+  async #send({ text, time, origin, type }: UldpLogMessage): Promise<void> {
+    if (!this.#shutdown) throw new Error('the sender is not connected: await connect() first');
+    const channel = this.#channel;
+    const cut = cutTo(text, this.#config.maxMessageSize);
+    const payload = origin === undefined ? cut : Buffer.concat([encodeAddress(origin) as Buffer, Buffer.from(cut)]);
+    if (!channel.hasRoom(RECORD_HEADER_BYTES + Buffer.byteLength(payload))) {
+      throw new RangeError(
+        'this message was not taken: more than maxBacklogSize is waiting already. Await sendMessage.',
+      );
+    }
+    if (cut !== text) channel.truncated++;
+    const flags = (origin === undefined ? 0 : Flag.origin) | (type === 'winsnare' ? Flag.winSnare : 0);
+    const place = channel.force(payload, time.getTime(), flags);
+    if (this.#waiting.length === 0 && channel.released(place)) return;
+    await new Promise<void>((resolve, reject) => {
+      if (this.#waiting.push({ place, resolve, reject }) === 1) void this.#serveWaiting();
+    });
   }
 
   async #serveWaiting(): Promise<void> {

@@ -1,3 +1,6 @@
+/** Node warns of a longer delay, and waits 1 ms. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
+
 /** A timer that is set and cleared over and over, and never keeps the process alive. */
 export class Alarm {
   #timer: NodeJS.Timeout | undefined;

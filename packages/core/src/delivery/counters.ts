@@ -1,3 +1,5 @@
+import { MAX_TIMER_MS } from './alarm.js';
+
 const SLOTS = {
   delivered: 0,
   dropped: 1,
@@ -9,6 +11,8 @@ const SLOTS = {
   takenBytes: 5,
   /** The bytes that wait in memory now. */
   backlogBytes: 6,
+  /** 1 once the delivery thread takes commands. */
+  threadStarted: 7,
 } as const;
 
 const SLOT_COUNT = Object.keys(SLOTS).length;
@@ -53,7 +57,7 @@ export class Counters {
 
   async changed(version: number, timeoutMs: number): Promise<void> {
     // waitAsync alone would let the process end.
-    const timer = setTimeout(() => this.wakeWaiters(), timeoutMs);
+    const timer = setTimeout(() => this.wakeWaiters(), Math.min(timeoutMs, MAX_TIMER_MS));
     await Atomics.waitAsync(this.#changes, 0, version).value;
     clearTimeout(timer);
   }

@@ -4,6 +4,7 @@ import { Alarm, within } from './alarm.js';
 import { Backoff } from './backoff.js';
 import { Failback } from './failback.js';
 import type { Link, LinkListener, OpenLink } from './links/link.js';
+import { Outage } from './outage.js';
 import type { Observer } from './sink.js';
 
 type State =
@@ -34,8 +35,7 @@ export class Dialer {
   readonly #failback: Failback;
   readonly #retry = new Alarm(() => this.#dial());
   readonly #deadline = new Alarm(() => this.#onStall());
-  /** The last problem with each host in this outage, so that it is reported once. */
-  readonly #problems = new Map<string, string>();
+  readonly #outage: Outage;
   #index = 0;
   #triedInRound = 0;
   /** Set while the peer owes us an answer or progress. `limit` names the deadline. */
@@ -50,6 +50,7 @@ export class Dialer {
   ) {
     this.#endpoints = settings.hostSelection === 'random' ? shuffled(settings.endpoints) : settings.endpoints;
     this.#backoff = new Backoff(settings.reconnectionDelay);
+    this.#outage = new Outage(settings.protocol, observer.warn);
     this.#failback = new Failback(settings, openLink, () => listener.changed());
   }
 
@@ -68,7 +69,7 @@ export class Dialer {
 
   /** Why events are not getting through, as far as is known. */
   get trouble(): string | undefined {
-    const known = this.#state.name === 'connected' ? '' : [...this.#problems.values()].join('; ');
+    const known = this.#state.name === 'connected' ? '' : this.#outage.summary;
     return (
       known || ('link' in this.#state ? `${this.#peer} gave no answer to ${this.#state.link.awaiting}` : undefined)
     );
@@ -118,7 +119,7 @@ export class Dialer {
 
   async stop(timeoutMs: number): Promise<void> {
     this.#retry.clear();
-    this.#problems.clear();
+    this.#outage.end();
     this.#triedInRound = this.#index = this.#hurriedUntil = 0;
     await part(this.#leave('stopped'), Math.min(timeoutMs, PARTING_MS));
   }
@@ -151,7 +152,9 @@ export class Dialer {
 
   #onProgress(): void {
     this.#stopWaiting();
-    if (this.#state.name === 'connected') this.#state.acknowledged = true;
+    if (this.#state.name !== 'connected' || this.#state.acknowledged) return;
+    this.#state.acknowledged = true;
+    if (this.settings.protocol === 'udp') this.observer.sending(this.#peer);
   }
 
   #onStall(): void {
@@ -162,20 +165,18 @@ export class Dialer {
 
   #onFailure(problem: Problem): void {
     const wasConnected = this.link !== undefined;
+    const mayHaveLost = this.#state.name === 'connected' && this.#state.acknowledged && !this.#state.link.acknowledges;
     const worked = this.#hasWorked();
     if (worked) this.#startAfresh();
     this.#leave('waiting')?.destroy();
     const again = wasConnected && this.listener.lost(problem);
     const roundIsOver = !again && ++this.#triedInRound >= this.#endpoints.length;
-    const giveUp = this.settings.reconnectionDelay === 0 && (wasConnected || roundIsOver);
+    const givesUp = this.settings.reconnectionDelay === 0 && (wasConnected || roundIsOver);
     const message = `${this.#peer}: ${problem.message}`;
-    if (this.#problems.get(this.#peer) !== message) {
-      this.observer.warn(problem.code, `${message}. Events stay queued${giveUp ? ', but reconnecting is off' : ''}.`);
-    }
-    this.#problems.set(this.#peer, message);
+    this.#outage.note(this.#peer, { code: problem.code, message }, { givesUp, mayHaveLost });
     if (!again) this.#index = (this.#index + 1) % this.#endpoints.length;
     if (roundIsOver) this.#triedInRound = 0;
-    if (giveUp) this.#state = { name: 'given-up' };
+    if (givesUp) this.#state = { name: 'given-up' };
     else this.#wait(roundIsOver ? this.#backoff.next() : 0);
     if (roundIsOver && !worked) {
       this.failedRounds++;
@@ -193,7 +194,7 @@ export class Dialer {
 
   #startAfresh(): void {
     this.#backoff.reset();
-    this.#problems.clear();
+    this.#outage.end();
     this.#triedInRound = 0;
     if (this.#index === 0) this.#failback.reset();
   }

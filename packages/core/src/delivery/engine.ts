@@ -3,6 +3,7 @@
 // Whatever happens (records arrive, a link opens or dies, an acknowledgement comes) ends in `#pump`, which sends what
 // may be sent and then looks at who is waiting. Each event leaves in one of two ways: `delivered` or `dropped`.
 import type { Problem } from '../event/warning.js';
+import { unitOf } from '../options/protocols.js';
 import { type Batch, countEvents } from '../wire/records.js';
 import { Alarm, within } from './alarm.js';
 import { Backlog } from './backlog.js';
@@ -229,7 +230,7 @@ export class Engine implements Sink {
       const loss = lossOf([batch]);
       this.#backlog.settle(batch);
       if (loss.count === 0) continue;
-      const what = this.config.protocol === 'smtp' ? 'mail' : 'event';
+      const what = unitOf(this.config.protocol);
       this.#drop(loss, 'it cannot be delivered');
       this.observer.warn(code, `set aside the ${what} of ${new Date(loss.from).toISOString()}: ${message}`);
     }

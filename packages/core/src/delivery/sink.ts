@@ -19,6 +19,8 @@ export interface Observer {
   readonly warn: Warn;
   connected(peer: string): void;
   disconnected(peer: string): void;
+  /** A UDP link's first datagram has drawn no refusal. */
+  sending(peer: string): void;
   /** Every host has been tried, and none took us. */
   unreachable(problem: Problem): void;
   /** Events that were accepted are gone, and `counters` says so. */

@@ -1,3 +1,4 @@
+import { attempt } from './attempt.js';
 import type { LogEvent } from './event.js';
 import type { Level } from './levels.js';
 
@@ -31,6 +32,6 @@ export function timeOf(value: unknown): number {
   let time = Number.NaN;
   if (typeof value === 'number') time = value;
   else if (typeof value === 'string') time = ISO_WITH_ZONE.test(value) ? Date.parse(value) : time;
-  else if (typeof (value as Date | undefined)?.getTime === 'function') time = (value as Date).getTime();
+  else if (value) time = attempt(() => Number((value as Date).getTime())) ?? time;
   return time >= 0 && time <= LAST_TIME ? time : Date.now();
 }

@@ -10,7 +10,7 @@ export interface Level {
 export type LevelScale = Readonly<Record<string, number>>;
 
 /** Syslog's names, by severity. */
-export const SEVERITY_NAMES = ['emerg', 'alert', 'crit', 'error', 'warning', 'notice', 'info', 'debug'] as const;
+const SEVERITY_NAMES = ['emerg', 'alert', 'crit', 'error', 'warning', 'notice', 'info', 'debug'] as const;
 
 const RANKS: readonly (readonly [rank: number, severity: number, ...names: string[]])[] = [
   [60_000, 0, 'emerg', 'emergency'],

@@ -43,7 +43,7 @@ export function toFields(source: unknown, omit: readonly string[] = []): Fields 
 }
 
 /** A copy that `JSON.stringify` takes without complaint or loss. */
-export function toPlain(value: unknown): unknown {
+function toPlain(value: unknown): unknown {
   return new Copier([]).copy(value);
 }
 
@@ -80,6 +80,8 @@ class Copier {
     if (types.isNativeError(value)) {
       return this.properties(value, ['name', 'message', 'stack', 'cause', 'errors', ...Object.keys(value)]);
     }
+    // Its own toJSON would first make an array of all its bytes.
+    if (Buffer.isBuffer(value)) return { type: 'Buffer', data: this.#items(value) };
     const toJSON = read(value, 'toJSON');
     const chosen: unknown = typeof toJSON === 'function' ? toJSON.call(value) : value;
     if (chosen !== value) return this.copy(chosen);

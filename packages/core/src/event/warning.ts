@@ -1,3 +1,4 @@
+import { attempt } from './attempt.js';
 import { read, textOf } from './values.js';
 
 /** docs/troubleshooting.md explains each one. */
@@ -47,7 +48,10 @@ export class LogferryWarning extends Error implements Problem {
 
 export function messageOf(error: unknown): string {
   // Node's failure to reach each address of a name has no message of its own.
-  if (error instanceof AggregateError && !error.message) return error.errors.map(messageOf).join('; ');
+  const joined = attempt(
+    () => error instanceof AggregateError && !error.message && error.errors.map(messageOf).join('; '),
+  );
+  if (joined) return joined;
   const message = typeof error === 'object' && error !== null ? read(error, 'message') : undefined;
   return textOf(message ?? error);
 }

@@ -3,7 +3,7 @@ import { standardLevel } from '../event/levels.js';
 import { Expected, entriesOf, type Kind, scalar, verbatim } from './kinds.js';
 
 // biome-ignore format: a row for each eight codes
-export const FACILITY_NAMES = [
+const FACILITY_NAMES = [
   'kern', 'user', 'mail', 'daemon', 'auth', 'syslog', 'lpr', 'news',
   'uucp', 'cron', 'authpriv', 'ftp', 'ntp', 'audit', 'alert', 'clock',
   'local0', 'local1', 'local2', 'local3', 'local4', 'local5', 'local6', 'local7',

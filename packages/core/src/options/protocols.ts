@@ -17,6 +17,13 @@ export function defaultPort(protocol: Protocol, tls: boolean): number {
   return PORTS[protocol][tls ? 1 : 0];
 }
 
+/** What is queued, counted and delivered. */
+export type Unit = 'event' | 'mail';
+
+export function unitOf(protocol: Protocol): Unit {
+  return protocol === 'smtp' ? 'mail' : 'event';
+}
+
 export function allBut<const Left extends Protocol>(...left: Left[]): Exclude<Protocol, Left>[] {
   return PROTOCOLS.filter((protocol): protocol is Exclude<Protocol, Left> => !left.includes(protocol as Left));
 }

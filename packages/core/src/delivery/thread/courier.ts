@@ -1,5 +1,6 @@
 import { getDefaultResultOrder } from 'node:dns';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import { messageOf } from '../../event/warning.js';
 import type { Counters } from '../counters.js';
 import type { DeliveryConfig } from '../sink.js';
 import type { Command, Report } from './messages.js';
@@ -43,10 +44,16 @@ export class Courier {
     return this.#route !== undefined && !(this.#route instanceof Station);
   }
 
+  get #hasStarted(): boolean {
+    return this.counters.get('threadStarted') === 1;
+  }
+
   send(command: Command): void {
     if (this.#route instanceof Station) {
       this.#route.handle(command);
     } else {
+      // No message says so: an application that logs in one long loop would not hear it, and keep every record.
+      if (this.#unconfirmed && this.#hasStarted) this.#unconfirmed = undefined;
       this.#unconfirmed?.push(command);
       this.#route?.port.postMessage(command);
     }
@@ -57,7 +64,7 @@ export class Courier {
     const route = this.#route;
     if (!route || route instanceof Station) return;
     for (let next = receiveMessageOnPort(route.port); next; next = receiveMessageOnPort(route.port))
-      this.#receive(next.message);
+      this.listener.report(next.message);
   }
 
   dismiss(): void {
@@ -95,23 +102,25 @@ export class Courier {
     });
     worker.on('error', (error) => this.#fallBack(error)).on('exit', () => this.#fallBack(new Error('it ended')));
     worker.unref();
-    port.on('message', (report: Report) => this.#receive(report)).unref();
+    port.on('message', this.listener.report).unref();
     this.#unconfirmed = [];
     return { worker, port };
-  }
-
-  #receive(report: Report): void {
-    if (report.type === 'started') this.#unconfirmed = undefined;
-    else this.listener.report(report);
   }
 
   #fallBack(error: unknown): void {
     if (!this.isThreaded) return;
     this.collectReports();
-    const unconfirmed = this.#unconfirmed;
+    const unconfirmed = this.#hasStarted ? undefined : this.#unconfirmed;
     this.dismiss();
-    this.#route = this.#inPlace();
     this.listener.threadFailed(error, !unconfirmed);
-    for (const command of unconfirmed ?? [{ type: 'start' }]) this.send(command);
+    try {
+      this.#route = this.#inPlace();
+      for (const command of unconfirmed ?? [{ type: 'start' }]) this.send(command);
+    } catch (again) {
+      // What ended the thread must not end the application too.
+      this.#route = undefined;
+      const message = `delivery cannot run in this thread either (${messageOf(again)}), so nothing more is sent`;
+      this.listener.report({ type: 'warning', problem: { code: 'LOGFERRY_THREAD_FAILED', message } });
+    }
   }
 }

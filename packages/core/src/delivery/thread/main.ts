@@ -3,19 +3,13 @@ import { setDefaultResultOrder } from 'node:dns';
 import { workerData } from 'node:worker_threads';
 import { Counters } from '../counters.js';
 import type { ThreadData } from './courier.js';
-import type { Command, Report } from './messages.js';
+import type { Command } from './messages.js';
 import { Station } from './station.js';
 
 const { config, countersMemory, port, dnsOrder } = workerData as ThreadData;
 const counters = new Counters(countersMemory);
 
-function report(message: Report): void {
-  port.postMessage(message);
-  // The application's thread may be blocked, waiting for just this.
-  counters.wakeWaiters();
-}
-
 setDefaultResultOrder(dnsOrder);
-const station = new Station(config, counters, report);
-report({ type: 'started' });
+const station = new Station(config, counters, (report) => port.postMessage(report));
+counters.set('threadStarted', 1);
 port.on('message', (command: Command) => station.handle(command));

@@ -9,12 +9,11 @@ export type Command =
   | { readonly type: 'record'; readonly bytes: Uint8Array }
   | { readonly type: 'loss'; readonly loss: Loss }
   | { readonly type: 'flush' | 'cancel'; readonly id: number }
-  /** `deadline` is in ms since 1970. */
-  | { readonly type: 'drain'; readonly id: number; readonly deadline: number; readonly thenStop: boolean };
+  /** A span and not a date, because the application's clock may be set, or faked by its tests. */
+  | { readonly type: 'drain'; readonly id: number; readonly timeoutMs: number; readonly thenStop: boolean };
 
 export type Report =
-  | { readonly type: 'started' }
-  | { readonly type: 'connected' | 'disconnected'; readonly peer: string }
+  | { readonly type: 'connected' | 'sending' | 'disconnected'; readonly peer: string }
   | { readonly type: 'warning' | 'unreachable'; readonly problem: Problem }
   | { readonly type: 'dropped'; readonly count: number; readonly reason: string }
   | { readonly type: 'debug'; readonly line: string }

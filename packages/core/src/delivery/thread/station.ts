@@ -23,9 +23,9 @@ export class Station {
   constructor(
     config: DeliveryConfig,
     private readonly counters: Counters,
-    private readonly report: (report: Report) => void,
+    private readonly send: (report: Report) => void,
   ) {
-    const observer = reportingObserver(counters, report);
+    const observer = reportingObserver(counters, (report) => this.#report(report));
     this.#sink =
       config.protocol === 'socket-hub'
         ? new Hub(config, observer)
@@ -62,9 +62,15 @@ export class Station {
         this.#flushes.delete(command.id);
         break;
       case 'drain':
-        void this.#drain(command.id, command.deadline, command.thenStop);
+        void this.#drain(command.id, command.timeoutMs, command.thenStop);
         break;
     }
+  }
+
+  #report(report: Report): void {
+    this.send(report);
+    // The application may be waiting for just this.
+    this.counters.wakeWaiters();
   }
 
   #poll(): boolean {
@@ -84,21 +90,22 @@ export class Station {
     const cancel = this.#sink.flush((delivered) => {
       finished = true;
       this.#flushes.delete(id);
-      this.report({ type: 'flushed', id, delivered });
+      this.#report({ type: 'flushed', id, delivered });
     });
     if (!finished) this.#flushes.set(id, cancel);
   }
 
   /** With no time left this finishes before it returns, as it must in a process whose event loop has ended. */
-  async #drain(id: number, deadline: number, thenStop: boolean): Promise<void> {
-    const timeLeft = (): number => Math.max(0, deadline - Date.now());
+  async #drain(id: number, timeoutMs: number, thenStop: boolean): Promise<void> {
+    const deadline = performance.now() + timeoutMs;
+    const timeLeft = (): number => Math.max(0, deadline - performance.now());
     const hasTime = timeLeft() > 0;
     const drained = this.#sink.drain(timeLeft());
     if (hasTime) await drained;
     const leftovers = this.#sink.leftovers();
     const stopped = thenStop ? this.#sink.stop(timeLeft()) : undefined;
     if (hasTime) await stopped;
-    this.report({ type: 'drained', id, leftovers });
+    this.#report({ type: 'drained', id, leftovers });
   }
 }
 
@@ -114,6 +121,7 @@ function reportingObserver(counters: Counters, report: (report: Report) => void)
       counters.add('connections', -1);
       report({ type: 'disconnected', peer });
     },
+    sending: (peer) => report({ type: 'sending', peer }),
     unreachable: (problem) => report({ type: 'unreachable', problem }),
     dropped(count, reason) {
       if (count > 0) report({ type: 'dropped', count, reason });
