@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { createAppender } from '@logferry/core';
 import { createReceiver } from '@logferry/receiver';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { startCollector } from './support/collector.js';
 
 const ULDP_HANDSHAKE = `ULDP\x01\0\x03\0${'\0'.repeat(10)}`;
@@ -77,4 +77,35 @@ test('a wrong option or a port in use rejects', async () => {
     /whenFull is an option for senders/,
   );
   await expect(createReceiver({ port: (await startCollector()).port, onEvent })).rejects.toThrow(/EADDRINUSE/);
+});
+
+test('relp: closing says serverclose, after the last answer', async () => {
+  const collector = await startCollector({ protocol: 'relp' });
+  const socket = connect(collector.port, '127.0.0.1');
+  const heard = socket.toArray();
+  socket.write('1 open 14 relp_version=0\n2 syslog 2 hi\n');
+  await collector.received(1);
+  await collector.close();
+  expect((await heard).join('')).toMatch(/\n2 rsp 6 200 OK\n0 serverclose 0\n$/);
+});
+
+test('a warning that onWarning throws on is printed', async () => {
+  const printed = new Promise((resolve) => vi.spyOn(console, 'error').mockImplementation(resolve));
+  const onWarning = () => {
+    throw new Error('faulty');
+  };
+  const receiver = await createReceiver({ protocol: 'uldp', port: 0, onEvent() {}, onWarning });
+  onTestFinished(() => receiver.close().then(() => void vi.restoreAllMocks()));
+  connect(receiver.port, '127.0.0.1')
+    .on('error', () => {})
+    .resume()
+    .end('junk');
+  expect(await printed).toMatch(/does not speak ULDP/);
+});
+
+test.each([
+  [{ protocol: 'relp', useCompression: true }, 'useCompression has no effect with protocol "relp"'],
+  [{ host: '127.0.0.1', bindAddress: '127.0.0.1' }, 'bindAddress has no effect beside host'],
+])('%j draws a warning', async (options, message) => {
+  expect((await startCollector(options)).warnings).toMatchObject([{ code: 'LOGFERRY_OPTION_UNUSED', message }]);
 });

@@ -40,7 +40,10 @@ export class Connection {
   /** Acknowledges what is done, and hangs up. */
   async stop(): Promise<void> {
     const { socket } = this;
-    if (!this.#stopped) this.#reply(this.decoder.acknowledge?.());
+    if (!this.#stopped) {
+      this.#reply(this.decoder.acknowledge?.());
+      this.#reply(this.decoder.goodbye?.());
+    }
     this.#stopped = true;
     if (!socket.destroyed)
       await within(PARTING_MS, new Promise((resolve) => socket.once('close', resolve).end(() => resolve(undefined))));

@@ -22,6 +22,7 @@ export async function listen(
   const { server } = listener;
   await once(server.listen(endpoint), 'listening');
   server.on('error', (error) => warn('LOGFERRY_UNREACHABLE', `cannot accept a connection: ${error.message}`));
+  server.on('drop', () => warn('LOGFERRY_UNREACHABLE', `refused a connection: ${server.maxConnections} are open`));
   return {
     port: (server.address() as Partial<AddressInfo>).port ?? 0,
     close: () => (closed ??= connections.stop().then(listener.close)),

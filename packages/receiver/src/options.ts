@@ -5,6 +5,7 @@ import {
   type Endpoint,
   moduleBase,
   OPTION_GROUPS,
+  OPTIONS,
   OptionError,
   type OptionName,
   parseOptions,
@@ -71,6 +72,12 @@ export function receiverSettings(options: ReceiverOptions, warn: Warn): Receiver
     if (OPTION_GROUPS.TLS?.[name] && name !== 'useTls' && !useTls)
       warn('LOGFERRY_OPTION_UNUSED', `${name} has no effect without useTls`);
   }
+  for (const name of ['useOctetCounting', 'useCompression'] as const) {
+    if (values[name] && !OPTIONS[name].protocols.includes(protocol))
+      warn('LOGFERRY_OPTION_UNUSED', `${name} has no effect with protocol "${protocol}"`);
+  }
+  const [place, rival] = (['path', 'host', 'bindAddress'] as const).filter((name) => given.has(name));
+  if (rival) warn('LOGFERRY_OPTION_UNUSED', `${rival} has no effect beside ${place}`);
   if (protocol === 'udp' && (useTls || path))
     throw new OptionError(`${useTls ? 'useTls' : 'path'} cannot work with protocol "udp". Remove it.`);
   if ((values.host?.length ?? 0) > 1) throw new OptionError('host takes one address in the receiver.');

@@ -15,8 +15,7 @@ export interface Receiver {
 
 /** Resolves once it listens, or has joined the hub. Rejects for a wrong option or a port that is taken. */
 export async function createReceiver(options: ReceiverOptions): Promise<Receiver> {
-  const warn: Warn = (code, message) =>
-    (options.onWarning ?? printWarning)(new LogferryWarning(code, escapeControls(message)));
+  const warn: Warn = (code, message) => void report(new LogferryWarning(code, escapeControls(message)), options);
   const settings = receiverSettings(options, warn);
   const onEvent: EventHandler = (event) => options.onEvent(event);
   if (settings.protocol === 'udp') return receiveDatagrams(settings, onEvent, warn);
@@ -24,6 +23,15 @@ export async function createReceiver(options: ReceiverOptions): Promise<Receiver
   return settings.protocol === 'socket-hub'
     ? joinHub(settings, connections, warn)
     : listen(settings, connections, warn);
+}
+
+/** Any peer can cause a warning, so a faulty `onWarning` must not end the process. */
+async function report(warning: LogferryWarning, { onWarning = printWarning }: ReceiverOptions): Promise<void> {
+  try {
+    await onWarning(warning);
+  } catch {
+    printWarning(warning);
+  }
 }
 
 function printWarning({ message, code }: LogferryWarning): void {

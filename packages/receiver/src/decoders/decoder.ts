@@ -16,6 +16,8 @@ export interface Decoder {
   end?(): Iterable<Step>;
   /** Acknowledges, unasked, the events whose steps are done and that no reply has covered. */
   acknowledge?(): Buffer | undefined;
+  /** The last bytes before we hang up. */
+  goodbye?(): Buffer | undefined;
 }
 
 export function checkSize(claimed: number, limit: number): void {

@@ -35,7 +35,7 @@ export class RelpDecoder implements Decoder {
         if (!frame.offer('relp_version')) throw new ProtocolError('the peer offers no RELP version');
         this.#responses += relpFrame(transaction, 'rsp', `200 OK\n${RELP_OFFERS}`);
       } else if (isOpen && frame.is('close')) {
-        this.#responses += relpFrame(transaction, 'rsp') + relpFrame(0, 'serverclose');
+        this.#responses += relpFrame(transaction, 'rsp');
         yield { type: 'close' };
         return;
       } else {
@@ -50,5 +50,9 @@ export class RelpDecoder implements Decoder {
     const responses = this.#responses;
     this.#responses = '';
     return responses ? Buffer.from(responses) : undefined;
+  }
+
+  goodbye(): Buffer | undefined {
+    return this.#lastTransaction > 0 ? Buffer.from(relpFrame(0, 'serverclose')) : undefined;
   }
 }
