@@ -78,9 +78,8 @@ export function stats(name?: string): Stats {
 function ownLayout(config: { type?: string }, layouts: LayoutsParam | undefined): (event: LoggingEvent) => unknown {
   const layout = layouts?.layout(String(config.type), config as never);
   if (typeof layout === 'function') return layout;
-  throw new OptionError(
-    `log4js has no layout of type "${config.type}". Use one such as { "type": "basic" }, or a pattern as text.`,
-  );
+  const fault = config.type === undefined ? 'the layout has no type' : `log4js has no layout of type "${config.type}"`;
+  throw new OptionError(`${fault}. Use one such as { "type": "basic" }, or a pattern as text.`);
 }
 
 function isObject(value: unknown): boolean {

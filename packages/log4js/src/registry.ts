@@ -27,7 +27,13 @@ export function selected(name: string | undefined): CoreAppender[] {
   // After a shutdown, asking log4js would make it build the appender anew.
   const named = all.find((entry) => entry.name === name || (!entry.appender.isClosed && entry.hasName(name)));
   const found = named ?? (all.length === 1 ? all.find((entry) => entry.appender.isClosed && !entry.name) : undefined);
-  if (!found) throw new RangeError(`logferry: no running Logferry appender is named "${name}"`);
+  if (!found) {
+    const hint =
+      all.length > 0
+        ? 'Give its own key under "appenders", not that of a category or a filter.'
+        : "log4js starts one only if a category uses it, and in a cluster's worker only with disableClustering.";
+    throw new RangeError(`logferry: no running Logferry appender is named "${name}". ${hint}`);
+  }
   found.name = name;
   return [found.appender];
 }

@@ -1,4 +1,4 @@
-import { type LevelScale, nearest } from '@logferry/core/internal';
+import { type LevelScale, nearest, OptionError } from '@logferry/core/internal';
 
 export interface DialectOptions {
   /** The logger's `customLevels`. pino tells us these itself, but a target that starts late can miss it. */
@@ -21,6 +21,7 @@ export class Dialect {
   #labels = new Map<number, string>();
 
   constructor(private readonly options: DialectOptions = {}) {
+    check(options);
     this.#learn({});
   }
 
@@ -40,11 +41,21 @@ export class Dialect {
   #learn(heard: DialectOptions): void {
     const { options } = this;
     this.levels = { ...DEFAULT_LEVELS, ...heard.customLevels, ...options.customLevels };
-    this.messageKey = options.messageKey ?? heard.messageKey ?? this.messageKey;
-    this.errorKey = options.errorKey ?? heard.errorKey ?? this.errorKey;
+    this.messageKey = options.messageKey || heard.messageKey || this.messageKey;
+    this.errorKey = options.errorKey || heard.errorKey || this.errorKey;
     const entries = [DEFAULT_LEVELS, heard.customLevels, options.customLevels].flatMap((levels) =>
       Object.entries(levels ?? {}),
     );
     this.#labels = new Map(entries.map(([label, level]) => [level, label]));
   }
+}
+
+/** As with the core's options, an empty value counts as not given. */
+function check(options: DialectOptions): void {
+  for (const name of ['messageKey', 'errorKey'] as const) {
+    if (typeof (options[name] ?? '') !== 'string') throw new OptionError(`${name} takes the name of a key, as text.`);
+  }
+  const levels = options.customLevels || {};
+  if (typeof levels !== 'object' || !Object.values(levels).every((level) => typeof level === 'number'))
+    throw new OptionError('customLevels takes names with their numbers, such as { "audit": 35 }.');
 }
