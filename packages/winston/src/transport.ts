@@ -2,8 +2,12 @@ import type { FlushOptions, LogferryOptions, Stats } from '@logferry/core';
 import { CoreAppender, type LevelScale } from '@logferry/core/internal';
 import TransportStream from 'winston-transport';
 import { type Info, WinstonEntry } from './entry.js';
+import { errorSource, readableByFormat } from './redaction.js';
 
 export type LogferryTransportOptions = LogferryOptions & TransportStream.TransportStreamOptions;
+
+/** What winston-transport learns from a logger, and leaves out of its types. */
+type Piped = { levels?: LevelScale | undefined; parent?: Piped | null };
 
 // biome-ignore format: a short list
 const WINSTON_KEYS = ['level', 'format', 'silent', 'handleExceptions', 'handleRejections', 'highWaterMark', 'name', 'log', 'logv', 'close'];
@@ -13,7 +17,7 @@ export class LogferryTransport extends TransportStream {
   readonly #options: LogferryTransportOptions;
   #appender: CoreAppender;
   #loggers = 0;
-  /** The entry before the transport's own `format` copied it, which loses an Error's message and stack. */
+  /** The entry before the transport's own `format` copied it, which loses an Error's name and cause. */
   #original: Info | undefined;
 
   /** Throws at once for a wrong option. */
@@ -21,7 +25,7 @@ export class LogferryTransport extends TransportStream {
     super(options ?? undefined);
     this.#options = options;
     this.#appender = this.#open();
-    this.on('pipe', () => this.#onAdded()).on('unpipe', () => this.#onRemoved());
+    this.on('pipe', (logger) => this.#onAdded(logger as Piped)).on('unpipe', (logger) => this.#onRemoved(logger));
   }
 
   /** Resolves once all logged so far is acknowledged; for plain TCP and UDP, written. */
@@ -43,7 +47,7 @@ export class LogferryTransport extends TransportStream {
   override _write(info: Info, encoding: BufferEncoding, next: () => void): void {
     this.#original = info;
     try {
-      super._write(info, encoding, next);
+      super._write(this.format ? readableByFormat(info) : info, encoding, next);
     } finally {
       this.#original = undefined;
     }
@@ -61,7 +65,7 @@ export class LogferryTransport extends TransportStream {
   };
 
   readonly #toEntry = (info: Info, appender: CoreAppender): WinstonEntry =>
-    new WinstonEntry(info, this.#original ?? info, appender, (this as { levels?: LevelScale }).levels);
+    new WinstonEntry(info, errorSource(info, this.#original ?? info), appender, (this as Piped).levels);
 
   #open(): CoreAppender {
     const appender = new CoreAppender(this.#options, {
@@ -76,12 +80,15 @@ export class LogferryTransport extends TransportStream {
     return this.#appender.close().catch(() => {});
   }
 
-  #onAdded(): void {
+  #onAdded(logger: Piped): void {
+    // winston-transport does this for the first logger alone, so a later one's level would not filter.
+    if (!(this as Piped).parent) Object.assign(this, { parent: logger, levels: logger.levels });
     this.#loggers++;
     if (this.#appender.isClosed) this.#appender = this.#open();
   }
 
-  #onRemoved(): void {
+  #onRemoved(logger: unknown): void {
+    if ((this as Piped).parent === logger) (this as Piped).parent = null;
     this.#loggers--;
     this.close();
   }
