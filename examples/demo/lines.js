@@ -23,5 +23,7 @@ export function linesToLog(file) {
 
 function decode(bytes) {
   const marked = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
-  return new TextDecoder(marked ?? (isUtf8(bytes) ? 'utf-8' : 'windows-1252')).decode(bytes, { stream: true });
+  const encoding = marked ?? (isUtf8(bytes) ? 'utf-8' : 'windows-1252');
+  if (encoding === 'windows-1252') console.error('demo: the file is not UTF-8, so it is read as Windows-1252');
+  return new TextDecoder(encoding).decode(bytes, { stream: true });
 }
