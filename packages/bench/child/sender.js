@@ -11,13 +11,13 @@ let logged = 0;
 let cpuAtStart = process.cpuUsage();
 
 const COMMANDS = {
-  /** Logs 1,000 events a tick. */
+  /** Logs 1,000 events a tick; or all in one tick, and then exits. */
   async burst({ count, pauseMs, thenExit }) {
     cpuAtStart = process.cpuUsage();
     const startedAt = now();
     for (let left = count; left > 0; left--) {
       log(logged++);
-      if (left % 1000 === 1 && left > 1) await (pauseMs ? sleep(pauseMs) : nextTick());
+      if (left % 1000 === 1 && left > 1 && !thenExit) await (pauseMs ? sleep(pauseMs) : nextTick());
     }
     if (thenExit) process.exit(0);
     logger.finish?.();
