@@ -5,6 +5,7 @@
 import type { Problem } from '../event/warning.js';
 import { unitOf } from '../options/protocols.js';
 import { type Batch, countEvents } from '../wire/records.js';
+import { giveBack } from '../wire/slabs.js';
 import { Alarm, within } from './alarm.js';
 import { Backlog } from './backlog.js';
 import { Dialer } from './dialer.js';
@@ -208,6 +209,7 @@ export class Engine implements Sink {
       for (const batch of this.#window.release(count)) {
         this.#backlog.settle(batch);
         this.observer.counters.add('delivered', countEvents(batch));
+        giveBack(batch.bytes);
       }
     }
     if (!this.#awaitsAnswer) this.#ackDue.clear();

@@ -5,6 +5,7 @@ import type { TlsContext } from '../../net/tls-context.js';
 import type { Endpoint } from '../../options/settings.js';
 import type { Batch } from '../../wire/records.js';
 import type { Session, SessionEvent } from '../../wire/session.js';
+import { giveBack } from '../../wire/slabs.js';
 import { Alarm } from '../alarm.js';
 import type { Link, LinkListener } from './link.js';
 import { compressingWriter, plainWriter, type Writer } from './writers.js';
@@ -137,10 +138,12 @@ export class StreamLink implements Link {
     this.#unwrittenRecords = 0;
     if (this.#state !== 'ready') return;
     const onWritten = (error?: Error | null): void => {
+      if (!error) pieces.forEach(giveBack);
+      if (this.acknowledges) return;
       // Node also calls back, with no error, for a write that a dying socket has discarded.
       if (!error && !this.#socket.destroyed && this.#state === 'ready') this.listener.acknowledged(records);
     };
-    this.#writer.write(pieces, this.acknowledges ? undefined : onWritten);
+    this.#writer.write(pieces, onWritten);
   }
 
   #onHangUp(): void {
