@@ -3,6 +3,8 @@ import { inlineWorkerSource } from './packages/core/tools/worker-source.js';
 
 export default defineConfig({
   test: {
+    // The tests mostly wait for their child processes.
+    maxWorkers: '100%',
     projects: [
       {
         define: inlineWorkerSource(),

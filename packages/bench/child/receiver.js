@@ -62,7 +62,8 @@ const READERS = {
         const end = cursor + (length > 0 ? length + 2 : 1);
         if (end > input.length) break;
         if (++transaction > 1 && length > 0) events++;
-        answers += transaction === 1 ? '1 rsp 37 200 OK\nrelp_version=0\ncommands=syslog\n' : `${transaction} rsp 6 200 OK\n`;
+        answers +=
+          transaction === 1 ? '1 rsp 37 200 OK\nrelp_version=0\ncommands=syslog\n' : `${transaction} rsp 6 200 OK\n`;
         at = end;
       }
       if (distinct) note(input.toString('latin1', 0, at));

@@ -180,6 +180,19 @@ describe('winston alone', () => {
     expect(await eventsOf(run(body))).toMatchObject([{ severity: 4, message: 'warn: hello' }]);
   });
 
+  test('metadata that a format never saw stays out of the fields', async () => {
+    const body = "winston.createLogger({ transports: [transport] }).info('GET /a%d0%b0', { password: 'hunter2' });";
+    expect(await eventsOf(run(body, "layout: '%m %X'"))).toMatchObject([{ message: 'GET /a%d0%b0 {}' }]);
+  });
+
+  test('a stack that we add has no colours', async () => {
+    const body =
+      "winston.createLogger({ format: format.combine(format.colorize({ all: true }), format.simple()), transports: [transport] }).error(new Error('boom'));";
+    const [{ message }] = await eventsOf(run(body));
+    expect(message).toMatch(/boom.*at file:/);
+    expect(message).not.toContain('\u001b');
+  });
+
   test("the transport's own format does not lose an error", async () => {
     const [event] = await eventsOf(
       run("winston.createLogger({ transports: [transport] }).error(new Error('boom'));", 'format: format.json()'),
@@ -270,6 +283,19 @@ describe('pino alone', () => {
 });
 
 describe('log4js alone', () => {
+  test("what a layout masks in an error's message stays masked", async () => {
+    const script = (target) => `
+      import log4js from 'log4js';
+      import { format } from 'node:util';
+      log4js.addLayout('masked', () => (event) => format(...event.data).replaceAll('hunter2', '***'));
+      const ferry = { type: '@logferry/log4js', layout: { type: 'masked' }, ...${JSON.stringify(target)} };
+      log4js.configure({ appenders: { ferry }, categories: { default: { appenders: ['ferry'], level: 'info' } } });
+      log4js.getLogger().error(new Error('password hunter2'));`;
+    const [{ message }] = await eventsOf((target) => startScript(script(target)));
+    expect(message).toMatch(/^Error: password \*\*\*.*at file:/);
+    expect(message).not.toContain('hunter2');
+  });
+
   test('loads by name from a JSON file, and gives stats for one appender or for all', async () => {
     const collector = await startCollector({ protocol: 'uldp' });
     const ferry = { type: '@logferry/log4js', ...collector.target };

@@ -2,6 +2,7 @@ import {
   type CoreAppender,
   describeError,
   type Entry,
+  type ErrorInfo,
   type EventDetails,
   isErrorLike,
   type Level,
@@ -42,9 +43,11 @@ export class Log4jsEntry implements Entry {
     const { data } = this.event;
     const laidOut = this.#laidOut();
     if (laidOut === undefined) return messageOf(data);
+    const errors = data.filter(isErrorLike).map((error) => describeError(error));
+    // A layout that prints an error's frames has dealt with it, and may have masked its message on purpose.
     return lineWithStacks(
       laidOut,
-      data.filter(isErrorLike).map((error) => describeError(error)),
+      errors.filter((error) => !showsFrames(laidOut, error)),
     );
   }
 
@@ -79,4 +82,9 @@ export class Log4jsEntry implements Entry {
 
 function isPlainObject(value: unknown): boolean {
   return typeof value === 'object' && value !== null && [null, Object.prototype].includes(Object.getPrototypeOf(value));
+}
+
+function showsFrames(text: string, { stack }: ErrorInfo): boolean {
+  const frame = /^ +(at .*)/m.exec(stack)?.[1];
+  return frame !== undefined && (text.includes(frame) || text.includes(JSON.stringify(frame).slice(1, -1)));
 }

@@ -22,8 +22,6 @@ const LEVEL = Symbol.for('level');
 const MESSAGE = Symbol.for('message');
 const SPLAT = Symbol.for('splat');
 const NOT_FIELDS = ['level', 'message', 'timestamp', 'logger', LMI_KEY];
-/** With one of these in the message, winston leaves the metadata in SPLAT alone. */
-const FORMAT_TOKEN = /%[scdjifoO%]/;
 
 export class WinstonEntry implements Entry {
   readonly time: number;
@@ -63,14 +61,10 @@ export class WinstonEntry implements Entry {
     const partsOfError = error
       ? ['stack', 'cause', ...Object.keys(info).filter((key) => read(info, key) === error)]
       : [];
-    const unmerged = FORMAT_TOKEN.test(text) ? splatOf(info)[0] : undefined;
     return {
       logger: textOf(read(info, 'logger') ?? read(info, 'label')),
       message: text,
-      fields: {
-        ...toFields(unmerged === error ? undefined : unmerged),
-        ...toFields(info, [...NOT_FIELDS, ...partsOfError]),
-      },
+      fields: toFields(info, [...NOT_FIELDS, ...partsOfError]),
       error: error && describeError(error),
     };
   }

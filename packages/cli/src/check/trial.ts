@@ -17,7 +17,7 @@ export class Trial {
     this.#failed = new Promise((_, reject) => {
       appender.on('warn', ({ code, message }) => {
         // The check names the peer already, and queues nothing.
-        const essence = message.replace(/^\S+: /, '').replace(/\. Events stay queued.*/, '');
+        const essence = message.replace(/^\S+: /, '').replace(/\. (Events|Mails) stay queued.*/, '');
         if (!MERE_REMARKS.test(code)) reject(new LogferryWarning(code, essence));
       });
     });

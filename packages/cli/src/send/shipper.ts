@@ -147,7 +147,8 @@ export class Shipper {
   }
 
   #onConnect(peer: string): void {
-    if (this.#inOutage) this.conduct.onRecovery?.(peer);
+    // Over UDP, a connection says nothing of the collector.
+    if (this.#inOutage && this.settings.protocol !== 'udp') this.conduct.onRecovery?.(peer);
     this.#hasConnected = true;
     this.#inOutage = false;
   }

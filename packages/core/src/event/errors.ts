@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { withoutColours } from './colours.js';
 import type { ErrorInfo } from './event.js';
 import { parseJsonObject, read, textOf } from './values.js';
 
@@ -20,9 +21,9 @@ export function describeError(error: unknown, chain: readonly unknown[] = []): E
   }
   // pino's serializer calls the name "type".
   const name = textOf(read(error, 'name') ?? read(error, 'type') ?? 'Error');
-  const message = textOf(read(error, 'message'));
+  const message = withoutColours(textOf(read(error, 'message')));
   const own = read(error, 'stack');
-  const stack = typeof own === 'string' && own !== '' ? own : `${name}: ${message}`;
+  const stack = typeof own === 'string' && own !== '' ? withoutColours(own) : `${name}: ${message}`;
   const cause = read(error, 'cause');
   const seen = [...chain, error];
   if (cause === undefined || cause === null || seen.includes(cause) || seen.length > MAX_CAUSES) {

@@ -8,8 +8,8 @@ const BY_LOWER_CASE: ReadonlyMap<string, OptionName> = new Map(
 
 /** What other transports call our options. */
 const FOREIGN: ReadonlyMap<string, OptionName> = new Map([
-  ...foreign('host', 'address', 'server', 'sysloghost', 'url', 'hosts'),
-  ...foreign('source', 'localhost', 'hostname'),
+  ...foreign('host', 'address', 'server', 'sysloghost', 'url', 'hosts', 'hostname'),
+  ...foreign('source', 'localhost'),
   ...foreign('threshold', 'level'),
   ...foreign('useTls', 'tls', 'ssl', 'secure', 'usessl'),
   ...foreign('layout', 'pattern', 'conversionpattern', 'format', 'formatter'),

@@ -47,7 +47,8 @@ function parseValue(name: OptionName, spelling: string, value: unknown): unknown
   } catch (error) {
     if (!(error instanceof Expected)) throw error;
     const shown = secret ? 'what was given' : show(value);
-    throw new OptionError(`${spelling} cannot be ${shown}. It takes ${error.message}.`);
+    const hint = name === 'protocol' && /tcp|tls/i.test(shown) ? ' TCP is "syslog", and for TLS add useTls.' : '';
+    throw new OptionError(`${spelling} cannot be ${shown}. It takes ${error.message}.${hint}`);
   }
 }
 

@@ -52,7 +52,7 @@ describe('a wrong option names itself, its value and the fix', () => {
     [{ tls: true }, /Did you mean useTls\?/],
     [{ port: 70_000 }, /port cannot be 70000\. It takes a whole number/],
     [{ port: 0 }, /port cannot be 0/],
-    [{ protocol: 'tcp' }, /protocol cannot be "tcp"\. It takes one of syslog, uldp/],
+    [{ protocol: 'tcp' }, /protocol cannot be "tcp"\. It takes one of syslog, uldp.*TCP is "syslog"/],
     [{ rawMode: 'maybe' }, /rawMode cannot be "maybe"\. It takes true or false/],
     [{ maxQueueSize: '5 megs' }, /maxQueueSize cannot be "5 megs".*"500kb"/],
     [{ closeTimeout: -1 }, /closeTimeout cannot be -1/],
