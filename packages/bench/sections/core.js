@@ -110,9 +110,12 @@ async function drain(count) {
 
 export async function scale({ rounds }) {
   const winston = (count) => () => measure({ contender: 'winston/logferry', options: { protocol: 'uldp' }, count });
-  const { one, ten, tenth, full } = await medians(Math.min(rounds, 3), {
+  const alone = (count) => () => measure({ contender: 'winston/ceiling', count });
+  const { one, ten, oneAlone, tenAlone, tenth, full } = await medians(Math.min(rounds, 3), {
     one: winston(300_000),
     ten: winston(3_000_000),
+    oneAlone: alone(300_000),
+    tenAlone: alone(3_000_000),
     tenth: () => drain(35_000),
     full: () => drain(350_000),
   });
@@ -134,9 +137,9 @@ export async function scale({ rounds }) {
   return table(HEADINGS, [
     atMost('time for ten times the events (winston)', ten.ms / one.ms, 10),
     atMost(
-      'peak memory for ten times the events',
+      'peak memory for ten times the events; the target is what winston alone does',
       ten.peakMb / one.peakMb,
-      1.1,
+      Number((tenAlone.peakMb / oneAlone.peakMb).toFixed(2)),
       ` (${whole(one.peakMb)} and ${whole(ten.peakMb)} MB)`,
     ),
     atMost('time to drain a full backlog, against a tenth of one', full.ms / tenth.ms, 10, ` (${whole(full.ms)} ms)`),

@@ -12,8 +12,7 @@ export function inlineWorkerSource(): Record<string, string> {
     platform: 'node',
     target: 'node20',
     format: 'cjs',
-    minifySyntax: true,
-    minifyWhitespace: true,
+    minify: true,
     write: false,
   });
   return { DELIVERY_THREAD_SOURCE: JSON.stringify(outputFiles[0]?.text) };

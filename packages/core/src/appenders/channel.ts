@@ -72,21 +72,17 @@ export class Channel {
     this.#courier.send({ type: 'start' });
   }
 
-  /** Hands an event over, or drops it. */
-  send(payload: Payload, time: number, flags = 0): void {
-    if (
-      this.#admission.surelyFits(RECORD_HEADER_BYTES + payload.length * MAX_BYTES_PER_UNIT) ||
-      this.#findRoom(payload)
-    ) {
-      this.force(payload, time, flags);
-    } else {
-      this.drop(time, fullReason('maxBacklogSize', this.config));
-    }
+  /** Hands an event over, or drops it. `head` goes before the payload. */
+  send(payload: Payload, time: number, head?: Buffer): void {
+    const fixed = RECORD_HEADER_BYTES + (head?.length ?? 0);
+    const fits = this.#admission.surelyFits(fixed + payload.length * MAX_BYTES_PER_UNIT);
+    if (fits || this.#findRoom(fixed + Buffer.byteLength(payload))) this.force(payload, time, 0, head);
+    else this.drop(time, fullReason('maxBacklogSize', this.config));
   }
 
   /** Hands an event over, for a caller that keeps to the limit by itself. Returns its place, for `released`. */
-  force(payload: Payload, time: number, flags = 0): number {
-    this.#admission.wrote(this.#pages.write(payload, time, flags));
+  force(payload: Payload, time: number, flags: number, head?: Buffer): number {
+    this.#admission.wrote(this.#pages.write(payload, time, flags, head));
     this.#accepted++;
     return this.#admission.writtenBytes;
   }
@@ -155,8 +151,7 @@ export class Channel {
     this.#requests.failAll();
   }
 
-  #findRoom(payload: Payload): boolean {
-    const bytes = RECORD_HEADER_BYTES + Buffer.byteLength(payload);
+  #findRoom(bytes: number): boolean {
     if (this.hasRoom(bytes)) return true;
     if (this.blockMs === 0) return false;
     // A host with a thread of its own waits between events, so the limit gives a little, unless that wait ran out.

@@ -44,12 +44,20 @@ function syslogEncoder(settings: Settings, renderer: Renderer, oneLine: boolean)
     return headOf(entry, undefined);
   }
 
+  // Most events share their predecessor's header, whose bytes are cheaper to copy than to encode with each body.
+  let lastHead = { text: '', bytes: Buffer.alloc(0) };
+
   return {
     write(entry, channel) {
       const event = header.takesFields ? renderer.event(entry) : undefined;
       const line = renderer.text(entry, event);
       const body = oneLine ? escapeLineBreaks(line) : line;
       const wholeHead = headOf(entry, event);
+      if (!event && wholeHead !== lastHead.text) lastHead = { text: wholeHead, bytes: Buffer.from(wholeHead) };
+      if (!event && body && fitsIn(body, maxMessageSize - lastHead.bytes.length)) {
+        channel.send(body, entry.time, lastHead.bytes);
+        return;
+      }
       const crowded = event && !fitsIn(wholeHead, maxHeadBytes) && !fitsIn(wholeHead + body, maxMessageSize);
       const head = crowded ? shortHeadOf(entry, event) : wholeHead;
       // RFC 6587 has no frame of length 0.

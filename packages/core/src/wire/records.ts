@@ -32,19 +32,31 @@ export interface Batch {
   readonly count: number;
 }
 
-/** Returns where the record ends. `target` must have room for it. */
-export function writeRecord(target: Buffer, at: number, payload: Payload, time: number, flags: number): number {
-  const start = at + RECORD_HEADER_BYTES;
-  const length = typeof payload === 'string' ? target.write(payload, start) : payload.copy(target, start);
-  target.writeUInt32LE(length, at + LENGTH_AT);
-  target.writeDoubleLE(time, at + TIME_AT);
-  target[at + FLAGS_AT] = flags;
-  return start + length;
+/** Writes records into one buffer, which must have room for them. */
+export class RecordWriter {
+  readonly #view: DataView;
+
+  constructor(readonly bytes: Buffer) {
+    this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+
+  /** Returns where the record ends. `head` goes before the payload. */
+  write(at: number, payload: Payload, time: number, flags: number, head?: Buffer): number {
+    const { bytes } = this;
+    const start = at + RECORD_HEADER_BYTES;
+    if (head) bytes.set(head, start);
+    let end = start + (head?.length ?? 0);
+    end += typeof payload === 'string' ? bytes.write(payload, end) : payload.copy(bytes, end);
+    this.#view.setUint32(at + LENGTH_AT, end - start, true);
+    this.#view.setFloat64(at + TIME_AT, time, true);
+    bytes[at + FLAGS_AT] = flags;
+    return end;
+  }
 }
 
-export function batchOf(payload: Payload, time: number, flags = 0): Batch {
-  const bytes = Buffer.alloc(RECORD_HEADER_BYTES + Buffer.byteLength(payload));
-  writeRecord(bytes, 0, payload, time, flags);
+export function batchOf(payload: Payload, time: number, flags = 0, head?: Buffer): Batch {
+  const bytes = Buffer.alloc(RECORD_HEADER_BYTES + (head?.length ?? 0) + Buffer.byteLength(payload));
+  new RecordWriter(bytes).write(0, payload, time, flags, head);
   return { bytes, count: 1 };
 }
 

@@ -12,7 +12,7 @@ import {
   countRecords,
   type Payload,
   RECORD_HEADER_BYTES,
-  writeRecord,
+  RecordWriter,
 } from '../../wire/records.js';
 import { borrow } from '../../wire/slabs.js';
 import type { Command } from './messages.js';
@@ -25,10 +25,12 @@ const ASLEEP = 1 << 30;
 class Page {
   readonly words: Int32Array;
   readonly bytes: Buffer;
+  readonly records: RecordWriter;
 
   constructor(readonly memory = new SharedArrayBuffer(8 + PAGE_BYTES)) {
     this.words = new Int32Array(memory, 0, 2);
     this.bytes = Buffer.from(memory, 8);
+    this.records = new RecordWriter(this.bytes);
   }
 }
 
@@ -41,18 +43,19 @@ export class PageWriter {
   constructor(private readonly send: (command: Command) => void) {}
 
   /** Returns the size of the record. */
-  write(payload: Payload, time: number, flags: number): number {
-    let size = RECORD_HEADER_BYTES + payload.length * MAX_BYTES_PER_UNIT;
-    if (this.#end + size > PAGE_BYTES) size = RECORD_HEADER_BYTES + Buffer.byteLength(payload);
+  write(payload: Payload, time: number, flags: number, head?: Buffer): number {
+    const fixed = RECORD_HEADER_BYTES + (head?.length ?? 0);
+    let size = fixed + payload.length * MAX_BYTES_PER_UNIT;
+    if (this.#end + size > PAGE_BYTES) size = fixed + Buffer.byteLength(payload);
     if (size > PAGE_BYTES) {
       // Later records must not be read before this one, so they begin a new page.
       this.#page = undefined;
-      this.send({ type: 'record', bytes: batchOf(payload, time, flags).bytes });
+      this.send({ type: 'record', bytes: batchOf(payload, time, flags, head).bytes });
       return size;
     }
     const page = this.#page && this.#end + size <= PAGE_BYTES ? this.#page : this.#turnPage();
     const start = this.#end;
-    this.#end = writeRecord(page.bytes, start, payload, time, flags);
+    this.#end = page.records.write(start, payload, time, flags, head);
     if (Atomics.exchange(page.words, END, this.#end) & ASLEEP) this.send({ type: 'wake' });
     return this.#end - start;
   }
