@@ -46,6 +46,14 @@ async function blackHole() {
   return { port };
 }
 
+test('our own pause on a new plain connection does not count as silence', async () => {
+  const collector = await startCollector({ protocol: 'syslog' });
+  // The pause is at least 25 ms.
+  open({ ...collector.target, soTimeout: 24, reconnectionDelay: 100 }).log(1);
+  await collector.received(1);
+  expect(numbersIn(collector.messages())[0]).toBe(0);
+});
+
 describe('several hosts', () => {
   test.each(['relp', 'uldp', 'syslog'])('%s goes to the second, and returns to the first', async (protocol) => {
     const port = await freePort();

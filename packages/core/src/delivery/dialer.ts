@@ -159,6 +159,10 @@ export class Dialer {
 
   #onStall(): void {
     if (!('link' in this.#state)) return;
+    if (this.#state.link.settling) {
+      this.#deadline.set(this.settings.soTimeout);
+      return;
+    }
     const message = `gave no answer within ${this.#owed?.limit} to ${this.#state.link.awaiting}`;
     this.#onFailure({ code: 'LOGFERRY_STALLED', message });
   }

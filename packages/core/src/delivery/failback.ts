@@ -10,7 +10,9 @@ export class Failback {
   firstHostIsBack = false;
   readonly #backoff: Backoff;
   readonly #nextLook = new Alarm(() => this.#look());
-  readonly #deadline = new Alarm(() => this.watch());
+  readonly #deadline: Alarm = new Alarm(() =>
+    this.#probe?.settling ? this.#deadline.set(this.settings.soTimeout) : this.watch(),
+  );
   #probe: Link | undefined;
 
   constructor(

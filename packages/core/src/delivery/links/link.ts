@@ -10,6 +10,8 @@ export interface Link {
   readonly acknowledges: boolean;
   /** True when the link should be replaced as soon as nothing is in flight. */
   readonly spent?: boolean;
+  /** True while the link waits by its own choice, for a bounded time. That is not the peer's silence. */
+  readonly settling?: boolean;
   /** What the link waits for, to complete "gave no answer to …". */
   readonly awaiting: string;
   send(batch: Batch): void;

@@ -31,6 +31,7 @@ export class StreamLink implements Link {
   #writer: Writer;
   #unwritten: Buffer[] = [];
   #unwrittenRecords = 0;
+  #secured = false;
 
   constructor(
     endpoint: Endpoint,
@@ -41,6 +42,7 @@ export class StreamLink implements Link {
     this.#writer = plainWriter(this.#socket);
     this.#socket
       .on('data', (chunk: Buffer) => this.#handle(this.#session?.receive(chunk) ?? []))
+      .on('secureConnect', () => (this.#secured = true))
       .on('error', (error) => this.#fail(error))
       .on('end', () => this.#onHangUp())
       .on('close', () => this.#onHangUp());
@@ -56,6 +58,10 @@ export class StreamLink implements Link {
 
   get spent(): boolean {
     return this.#session?.spent ?? false;
+  }
+
+  get settling(): boolean {
+    return this.#settled.isSet || (this.#state === 'connecting' && this.#secured);
   }
 
   get awaiting(): string {
