@@ -36,9 +36,11 @@ describe.each(FRAMEWORKS)('%s behind a proxy that cuts, delays and splits', (fra
     expect(events.filter(({ message }) => !message.includes(` ${PADDING}.`))).toEqual([]);
     expect([...new Set(numbersIn(events.map(({ message }) => message)))]).toEqual(range(COUNT));
     // A repeat comes only at the start of a connection: within one, each event follows the one before.
-    for (const peer of new Set(events.map((event) => event.peer))) {
-      const numbers = numbersIn(events.filter((event) => event.peer === peer).map(({ message }) => message));
-      expect(numbers).toEqual(numbers.map((_, index) => numbers[0] + index));
-    }
+    // Only neighbours are compared, since the system may give a later connection the same port.
+    const numbers = numbersIn(events.map(({ message }) => message));
+    const outOfTurn = numbers.filter(
+      (number, index) => events[index].peer === events[index - 1]?.peer && number !== numbers[index - 1] + 1,
+    );
+    expect(outOfTurn).toEqual([]);
   });
 });
