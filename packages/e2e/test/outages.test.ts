@@ -1,6 +1,6 @@
 import dns from 'node:dns';
 import { once } from 'node:events';
-import { connect, isIP, Socket } from 'node:net';
+import { connect, createServer, isIP, Socket } from 'node:net';
 import { createAppender } from '@logferry/core';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { startApp, startScript } from './support/child.js';
@@ -174,7 +174,14 @@ describe('a peer that stalls is left after soTimeout', () => {
 
   test('when it stops reading plain TCP, and what was not yet written goes to the next', async () => {
     const healthy = await startCollector();
-    const { log, warned } = open({ protocol: 'syslog', host: hosts(await silentServer(), healthy), soTimeout: 500 });
+    // It takes one connection only: after a return to it, plain TCP could lose the last events in its buffers.
+    const deaf = createServer((socket) => {
+      deaf.close();
+      socket.pause().on('error', () => {});
+      onTestFinished(() => void socket.destroy());
+    });
+    await once(deaf.listen(0, '127.0.0.1'), 'listening');
+    const { log, warned } = open({ protocol: 'syslog', host: hosts(deaf.address(), healthy), soTimeout: 500 });
     log(400, 'x'.repeat(50_000));
     expect(await warned('LOGFERRY_STALLED')).toContain('has stopped reading');
     await healthy.until(() => healthy.events.at(-1)?.message.startsWith('event 399 '));
